@@ -1,0 +1,1 @@
+"""Exact numbers, data, preferences, properties, results and errors."""

@@ -1,0 +1,165 @@
+"""Public points, profiles of reports, sets of agents and hyperplanes."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from exactsp.core.errors import DesignError, InputError
+from exactsp.core.numbers import (
+    approximate,
+    exact,
+    is_long,
+    is_sequence,
+    listed,
+    show,
+    vector,
+    whole,
+)
+
+Point = tuple[Fraction, ...]
+Points = tuple[Point, ...]
+Profile = tuple[Fraction, ...]
+Sets = tuple[tuple[int, ...], ...]
+
+
+def as_points(points: Any) -> Points:
+    """Points from rows, a flat list (d = 1), text ("0,0 1,0"), or a count of agents (d = 0)."""
+    if isinstance(points, int):
+        return ((),) * whole(points, "the number of agents", 1)
+    if isinstance(points, str):
+        points = [word.split(",") for word in points.split()]
+    elif hasattr(points, "itertuples"):  # a data frame iterates over its column names
+        points = points.itertuples(index=False)
+    elif hasattr(points, "rows") and hasattr(points, "tolist"):  # a sympy matrix, over its cells
+        points = points.tolist()
+    rows = []
+    for i, row in enumerate(listed(points, "the points")):
+        try:
+            rows.append(tuple(map(exact, row)) if is_sequence(row) else (exact(row),))
+        except InputError as error:
+            raise InputError(f"point {i}: {error}") from None
+        if len(rows[i]) != len(rows[0]):
+            raise InputError(
+                f"point {i} has {count(len(rows[i]), 'coordinate')} but point 0 has {len(rows[0])}"
+            )
+    if not rows:
+        raise InputError("there are no points")
+    return tuple(rows)
+
+
+def as_profile(values: Any, x: Points, what: str = "y") -> Profile:
+    y = vector(values, what)
+    if len(y) != len(x):
+        raise InputError(f"{what} has {count(len(y), 'value')} for {count(len(x), 'point')}")
+    return y
+
+
+def as_agents(agents: Any, what: str) -> tuple[int, ...]:
+    """A nonempty set of agents, in increasing order."""
+    members = sorted(whole(i, f"an agent in {what}") for i in listed(agents, what))
+    if not members:
+        raise InputError(f"{what} is empty")
+    if len(set(members)) < len(members):
+        raise InputError(f"{what} names an agent twice")
+    return tuple(members)
+
+
+def as_sets(sets: Any) -> Sets:
+    """Nonempty, pairwise disjoint sets of agents."""
+    family = tuple(as_agents(s, f"set {t}") for t, s in enumerate(listed(sets, "the sets")))
+    if not family:
+        raise InputError("there are no sets")
+    home: dict[int, int] = {}
+    for t, members in enumerate(family):
+        for i in members:
+            if home.setdefault(i, t) != t:
+                raise InputError(f"sets {home[i]} and {t} overlap: both hold agent {i}")
+    return family
+
+
+def require_agents(sets: Sequence[Sequence[int]], x: Points) -> None:
+    last = max(max(members) for members in sets)
+    if last >= len(x):
+        raise DesignError(f"there is no agent {last}: the agents are 0 to {len(x) - 1}")
+
+
+def outcome(coefficients: Sequence[Any], point: Point) -> Any:
+    """The height of a hyperplane over a point, for numbers and symbolic terms alike."""
+    total = coefficients[-1]
+    for slope, coordinate in zip(coefficients[:-1], point, strict=True):
+        total = total + slope * coordinate
+    return total
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def show_point(point: Point) -> str:
+    return show(point[0]) if len(point) == 1 else f"({', '.join(map(show, point))})"
+
+
+def show_points(x: Points) -> str:
+    """The agents and their points, as a verdict's scope names them."""
+    agents, d = count(len(x), "agent"), len(x[0])
+    if d == 0:
+        return f"{agents} with d = 0"
+    if len(x) > 12:
+        return f"{agents} at the given points with d = {d}"
+    return f"{agents} at x = {' '.join(map(show_point, x))}"
+
+
+@dataclass(frozen=True)
+class Hyperplane:
+    """y = slopes . x + intercept.
+
+    >>> print(Hyperplane((Fraction(1, 10),), Fraction(7, 5)))
+    y = x/10 + 7/5
+    """
+
+    slopes: tuple[Fraction, ...]
+    intercept: Fraction
+
+    @classmethod
+    def of(cls, coefficients: Any) -> "Hyperplane":
+        """From what a mechanism returns: the slopes, then the intercept."""
+        *slopes, intercept = vector(coefficients, "the coefficients")
+        return cls(tuple(slopes), intercept)
+
+    @property
+    def coefficients(self) -> tuple[Fraction, ...]:
+        return (*self.slopes, self.intercept)
+
+    def __call__(self, point: Any) -> Fraction:
+        """The outcome at a point; a bare number will do for d = 1."""
+        height: Fraction = outcome(self.coefficients, as_points([point])[0])
+        return height
+
+    def __str__(self) -> str:
+        return _equation(self, _exact_term)
+
+
+def readable_hyperplane(plane: Hyperplane) -> str:
+    """The exact equation, with a decimal one beside it if a coefficient is long."""
+    if not any(map(is_long, plane.coefficients)):
+        return str(plane)
+    return f"{plane} (about {_equation(plane, lambda c, name: f'{approximate(c)} {name}'.strip())})"
+
+
+def _exact_term(size: Fraction, name: str) -> str:
+    if not name:
+        return show(size)
+    top = name if size.numerator == 1 else show(size.numerator) + name
+    return top if size.denominator == 1 else f"{top}/{show(size.denominator)}"
+
+
+def _equation(plane: Hyperplane, term: Callable[[Fraction, str], str]) -> str:
+    d = len(plane.slopes)
+    names = ["x"] if d == 1 else [f"x{k + 1}" for k in range(d)]
+    text = ""
+    for c, name in zip(plane.coefficients, [*names, ""], strict=True):
+        if c:
+            text += (" - " if c < 0 else " + ") if text else ("-" if c < 0 else "")
+            text += term(abs(c), name)
+    return f"y = {text or 0}"

@@ -1,0 +1,1 @@
+"""Exact linear algebra, linear programming and separability."""
