@@ -1,0 +1,154 @@
+"""Formulas of linear real arithmetic, stored once each.
+
+A *node* is an inequality `form <= 0` or a conjunction of literals. A *literal* is a node's number,
+negated for its negation; so `form < 0` is the negation of `-form <= 0`, and a disjunction is a
+negated conjunction.
+"""
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from math import gcd, lcm
+
+from .reading import InvalidError, UnreadableError
+
+MAX_WORK = 20_000_000
+
+#: Coefficients by variable name. The name "" stands for the constant 1.
+Linear = dict[str, Fraction]
+#: The same, sorted by name and scaled to coprime integers.
+Inequality = tuple[tuple[str, int], ...]
+
+TRUE, FALSE = 1, -1
+
+
+def constant(value: Fraction | int) -> Linear:
+    return {"": Fraction(value)}
+
+
+def variable(name: str) -> Linear:
+    return {name: Fraction(1)}
+
+
+def combine(terms: Iterable[tuple[Fraction | int, Linear]]) -> Linear:
+    total: Linear = {}
+    for factor, linear in terms:
+        for name, c in linear.items():
+            total[name] = total[name] + factor * c if name in total else factor * c
+    return {name: c for name, c in total.items() if c}
+
+
+def minus(a: Linear, b: Linear) -> Linear:
+    return combine([(1, a), (-1, b)])
+
+
+def height(plane: list[Linear], point: list[Fraction]) -> Linear:
+    return combine(zip([*point, Fraction(1)], plane, strict=True))
+
+
+class Formula:
+    """A conjunction of required literals.
+
+    Given `values`, fresh variables take those values in turn. Every literal is then TRUE or FALSE,
+    and building the formula evaluates it.
+    """
+
+    def __init__(self, values: Iterator[Fraction] | None = None) -> None:
+        self.inequalities: dict[int, Inequality] = {}
+        self.conjunctions: dict[int, tuple[int, ...]] = {TRUE: ()}
+        self.required: list[int] = []
+        #: For each run of a traced program, the literal that says it has no output.
+        self.faults: list[int] = []
+        #: The variables of each GRH or L1 fit by role, for whoever writes a proof.
+        self.roles: list[dict[str, list[Linear]]] = []
+        self.values = values
+        self._nodes: dict[Inequality | tuple[int, ...], int] = {(): TRUE}
+        self._variables = self._work = 0
+
+    def spend(self, work: int) -> None:
+        self._work += work
+        if self._work > MAX_WORK:
+            raise UnreadableError(f"the formula is past the limit of {MAX_WORK:,} terms")
+
+    def fresh(self) -> Linear:
+        self._variables += 1
+        if self.values is None:
+            return variable(f"v{self._variables - 1}")
+        if (value := next(self.values, None)) is None:
+            raise InvalidError("the evidence has too few values")
+        return constant(value)
+
+    def require(self, literal: int, what: str) -> None:
+        # Requiring FALSE would make anything provable, so it is never allowed.
+        if literal == FALSE:
+            raise InvalidError(f"it is not true that {what}")
+        self.required.append(literal)
+
+    def le(self, a: Linear, b: Linear) -> int:
+        form = minus(a, b)
+        self.spend(len(form) + 1)
+        if form.keys() <= {""}:
+            return TRUE if form.get("", 0) <= 0 else FALSE
+        scale = lcm(*(c.denominator for c in form.values()))
+        whole = sorted((name, c.numerator * scale // c.denominator) for name, c in form.items())
+        divisor = gcd(*(c for _, c in whole))
+        key = tuple((name, c // divisor) for name, c in whole)
+        node = self._nodes.setdefault(key, len(self._nodes) + 1)
+        self.inequalities[node] = key
+        return node
+
+    def lt(self, a: Linear, b: Linear) -> int:
+        return -self.le(b, a)
+
+    def eq(self, a: Linear, b: Linear) -> int:
+        return self.all([self.le(a, b), self.le(b, a)])
+
+    def all(self, literals: Iterable[int]) -> int:
+        key = tuple(sorted(set(literals) - {TRUE}))
+        self.spend(len(key) + 1)
+        if FALSE in key:
+            return FALSE
+        if len(key) == 1:
+            return key[0]
+        node = self._nodes.setdefault(key, len(self._nodes) + 1)
+        self.conjunctions[node] = key
+        return node
+
+    def any(self, literals: Iterable[int]) -> int:
+        return -self.all(-literal for literal in literals)
+
+    def at_least(self, k: int, literals: list[int]) -> int:
+        """A running count: after each literal, reached[j] says that j of them hold so far."""
+        reached = [TRUE] + [FALSE] * k
+        for seen, literal in enumerate(literals, 1):
+            for j in range(min(k, seen), max(0, k - len(literals) + seen - 1), -1):
+                reached[j] = self.any([reached[j], self.all([reached[j - 1], literal])])
+        return reached[k]
+
+    def tally(self, k: int, literals: list[int], what: str) -> list[Linear]:
+        """Require that k literals hold, by one share a literal. Unlike counts, shares add up."""
+        shares = []
+        for literal in literals:
+            share = constant(int(literal == TRUE)) if abs(literal) == TRUE else self.fresh()
+            self.require(self.le(share, constant(1)), what)
+            self.require(self.any([literal, self.le(share, {})]), what)
+            shares.append(share)
+        self.require(self.le(constant(k), combine((1, share) for share in shares)), what)
+        return shares
+
+    def kth(self, k: int, values: list[Linear]) -> Linear:
+        """The k-th smallest of the values, for k from 1 to their number."""
+        if all(value.keys() <= {""} for value in values):
+            return constant(sorted(value.get("", Fraction(0)) for value in values)[k - 1])
+        result = self.fresh()
+        low = self.at_least(k, [self.le(value, result) for value in values])
+        high = self.at_least(len(values) - k + 1, [self.le(result, value) for value in values])
+        self.require(self.all([low, high]), "a k-th smallest value exists")
+        return result
+
+    def choose(self, test: int, then: Linear, otherwise: Linear) -> Linear:
+        if abs(test) == TRUE:
+            return then if test == TRUE else otherwise
+        result = self.fresh()
+        self.require(self.any([-test, self.eq(result, then)]), "a branch has a value")
+        self.require(self.any([test, self.eq(result, otherwise)]), "a branch has a value")
+        return result

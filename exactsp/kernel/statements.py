@@ -1,0 +1,227 @@
+"""What each kind of certificate says, and how its evidence is held against that."""
+
+import json
+from fractions import Fraction
+from typing import Any
+
+from .formula import FALSE, TRUE, Formula, Linear, combine, constant, height, variable
+from .mechanisms import Plane, Run, define, disjoint_sets, dot, require_separable
+from .reading import InvalidError, Point, agents, fields, integer, items, numbers, points, word
+from .steps import refute
+
+FORMAT = 1
+
+PROPERTIES = {
+    "sp": "strategyproof",
+    "gsp": "group strategyproof",
+    "impartial": "impartial",
+    "non-bossy": "non-bossy",
+}
+QUESTION = ("mechanism", "points", "property", "preferences")
+
+
+def check(certificate: Any) -> str:
+    """The statement in words, if the certificate establishes it. Otherwise this raises."""
+    version, kind, statement, hints, evidence = fields(
+        certificate, "format", "kind", "statement", "hints", "evidence"
+    )
+    integer(version, 1, FORMAT)
+    return KINDS[word(kind, KINDS)](statement, [numbers(h) for h in items(hints)], evidence)
+
+
+def _move(f: Formula, model: str, peak: Linear, old: Linear, new: Linear) -> tuple[int, int]:
+    """Whether some preference of the model gains by the move, and whether some accepts it."""
+    rises, falls, still = f.lt(old, new), f.lt(new, old), f.eq(old, new)
+    # Under absolute distance it is the move's midpoint that must fall short of the peak.
+    mark = combine([(Fraction(1, 2), old), (Fraction(1, 2), new)]) if model == "symmetric" else old
+    gains = f.any([f.all([rises, f.lt(mark, peak)]), f.all([falls, f.lt(peak, mark)])])
+    if model == "weak":
+        return gains, f.any([still, -f.eq(old, peak)])
+    return gains, f.any([still, gains, f.eq(mark, peak) if model == "symmetric" else FALSE])
+
+
+def _violation(
+    statement: Any, first: Run, second: Run, before: Plane, after: Plane, members: list[int]
+) -> None:
+    """Require a fault, or a violation by `members`."""
+    f, name = first.f, word(statement["property"], PROPERTIES)
+    model = word(statement["preferences"], ("strict", "weak", "symmetric"))
+    honest = [f.eq(y, z) for y, z in zip(first.y, second.y, strict=True)]
+    parts = [(honest[i], f"agent {i} is honest") for i in range(len(honest)) if i not in members]
+    shows = []
+    for i in members:
+        old, new = height(before, first.x[i]), height(after, first.x[i])
+        (gains, accepts), still = _move(f, model, first.y[i], old, new), f.eq(old, new)
+        allowed, shown, verb = {
+            "sp": (gains, gains, "gains"),
+            "gsp": (accepts, gains, "is no worse off"),
+            "impartial": (-still, -still, "moves her outcome"),
+            "non-bossy": (still, -still, "keeps her outcome"),
+        }[name]
+        parts.append((f.any([honest[i], allowed]), f"agent {i}, who lies, {verb}"))
+        if name == "gsp" and f.values is not None:
+            parts.append((accepts, f"agent {i} {verb}"))
+        shows.append(shown)
+    parts.append((-f.all(honest), "somebody lies"))
+    parts.append((f.any(shows), "somebody gains" if "sp" in name else "an outcome moves"))
+    if name != "gsp":
+        parts.append((f.at_least(len(honest) - 1, honest), "only one agent lies"))
+    for literal, what in parts:
+        _sought(f, literal, what)
+
+
+def _sought(f: Formula, literal: int, what: str) -> None:
+    """Part of what a counterexample must meet. A proof must rule out faults as well."""
+    if f.values is None:
+        f.required.append(f.any([literal, *f.faults]))
+    else:
+        f.require(literal, what)
+
+
+def _symbolic(f: Formula, x: list[Point], letter: str, hints: list[Point]) -> Run:
+    return Run(f, x, [variable(f"{letter}{i}") for i in range(len(x))], hints)
+
+
+def manipulation(statement: Any, hints: list[Point]) -> Formula:
+    """The formula whose solutions are the violations."""
+    mechanism, at, *_ = fields(statement, *QUESTION)
+    f, x = Formula(), points(at)
+    first, second = _symbolic(f, x, "y", hints), _symbolic(f, x, "z", hints)
+    planes = define(mechanism, first), define(mechanism, second)
+    _violation(statement, first, second, *planes, list(range(len(x))))
+    return f
+
+
+def difference(statement: Any, hints: list[Point]) -> Formula:
+    """The formula whose solutions are the profiles on which two mechanisms differ."""
+    mechanism, other, at = fields(statement, "mechanism", "other", "points")
+    f = Formula()
+    run = _symbolic(f, points(at), "y", hints)
+    pairs = zip(define(mechanism, run), define(other, run), strict=True)
+    _sought(f, -f.all(f.eq(a, b) for a, b in pairs), "the outputs differ")
+    return f
+
+
+def _proof(statement: Any, hints: list[Point], evidence: Any) -> str:
+    refute(manipulation(statement, hints), *fields(evidence, "nodes", "steps"))
+    return f"{_subject(statement)} is {_predicate(statement)}, for all real reports"
+
+
+def _same(statement: Any, hints: list[Point], evidence: Any) -> str:
+    refute(difference(statement, hints), *fields(evidence, "nodes", "steps"))
+    return f"{_subject(statement)} is the same as {_name(statement['other'])}, for all real reports"
+
+
+def _concrete(evidence: Any) -> Formula:
+    return Formula(iter(numbers(fields(evidence, "values")[0])))
+
+
+def _output(
+    f: Formula, mechanism: Any, at: Any, reports: Any, claimed: Any, hints: list[Point]
+) -> tuple[Run, Plane]:
+    """Check that the mechanism gives the claimed hyperplane on these reports."""
+    x = points(at)
+    run = Run(f, x, [constant(y) for y in numbers(reports, len(x))], hints)
+    plane = define(mechanism, run)
+    f.require(-f.any(f.faults), "the program has an output")
+    for actual, c in zip(plane, numbers(claimed, len(plane)), strict=True):
+        f.require(f.eq(actual, constant(c)), f"the output is {_list(claimed)}")
+    return run, plane
+
+
+def _fit(statement: Any, hints: list[Point], evidence: Any) -> str:
+    mechanism, at, y, plane = fields(statement, "mechanism", "points", "y", "output")
+    _output(_concrete(evidence), mechanism, at, y, plane, hints)
+    return f"{_subject(statement)} on the reports {_list(y)} has the coefficients {_list(plane)}"
+
+
+def _counterexample(statement: Any, hints: list[Point], evidence: Any) -> str:
+    mechanism, at, _, _, truth, reports, coalition, before, after = fields(
+        statement, *QUESTION, "truth", "reports", "coalition", "before", "after"
+    )
+    f = _concrete(evidence)
+    first, old = _output(f, mechanism, at, truth, before, hints)
+    second, new = _output(f, mechanism, at, reports, after, hints)
+    _violation(statement, first, second, old, new, agents(coalition, len(first.x)))
+    return (
+        f"{_subject(statement)} is not {_predicate(statement)}: with true values {_list(truth)} "
+        f"and reports {_list(reports)}, the coalition {_list(coalition)} moves the coefficients "
+        f"from {_list(before)} to {_list(after)}"
+    )
+
+
+def _different(statement: Any, hints: list[Point], evidence: Any) -> str:
+    mechanism, other, at, y, outputs = fields(
+        statement, "mechanism", "other", "points", "y", "outputs"
+    )
+    f = _concrete(evidence)
+    _, one = _output(f, mechanism, at, y, items(outputs, 2)[0], hints)
+    _, two = _output(f, other, at, y, outputs[1], hints)
+    if f.all(f.eq(a, b) for a, b in zip(one, two, strict=True)) == TRUE:
+        raise InvalidError("the two outputs are equal")
+    return f"{_subject(statement)} differs from {_name(other)} on the reports {_list(y)}"
+
+
+def _separable(statement: Any, hints: list[Point], evidence: Any) -> str:
+    at, sets = fields(statement, "points", "sets")
+    fields(evidence)
+    require_separable(Run(Formula(), points(at), [], hints), disjoint_sets(sets, len(at)))
+    return f"the sets {_list(sets)} of the points {_list(at)} are well separable"
+
+
+def _inseparable(statement: Any, hints: list[Point], evidence: Any) -> str:
+    """Two sides of a split have the same weighted mean, so their hulls meet."""
+    at, sets = fields(statement, "points", "sets")
+    x = points(at)
+    family = disjoint_sets(sets, len(x))
+    side, listed = fields(evidence, "side", "weights")
+    side, weights = agents(side, len(family)), numbers(listed, len(x))
+    means = []
+    for wanted in (True, False):
+        members = [i for t, s in enumerate(family) if (t in side) == wanted for i in s]
+        share = [weights[i] for i in members]
+        if sum(share) != 1 or min(share) < 0:
+            raise InvalidError("the weights of one side are not a convex combination")
+        means.append([dot(share, [x[i][k] for i in members]) for k in range(len(x[0]))])
+    if means[0] != means[1]:
+        raise InvalidError("the two sides' combinations are different points")
+    return f"the sets {_list(sets)} of the points {_list(at)} are not well separable"
+
+
+def _list(value: Any) -> str:
+    """Checked JSON as short ASCII text. A long value is cut, and the cut is marked."""
+    text = json.dumps(value).replace('"', "")
+    return text if len(text) <= 400 else f"{text[:400]} ... (the rest is in the file)"
+
+
+def _name(mechanism: Any) -> str:
+    name = mechanism["name"]
+    if name in ("program", "table"):
+        kind = "traced program" if name == "program" else "table of outputs"
+        return f"the {kind} in this certificate (labelled {mechanism['label'][:200]!a})"
+    options = [
+        f"{key}={_name(value) if key == 'mechanism' else _list(value)}"
+        for key, value in mechanism.items()
+        if key != "name"
+    ]
+    return f"{name}({', '.join(options)})"
+
+
+def _subject(statement: Any) -> str:
+    at = statement["points"]
+    return f"{_name(statement['mechanism'])} at the {len(at)} points {_list(at)}"
+
+
+def _predicate(statement: Any) -> str:
+    return f"{PROPERTIES[statement['property']]} under {statement['preferences']} preferences"
+
+
+KINDS = {
+    "proof": _proof,
+    "counterexample": _counterexample,
+    "same": _same,
+    "different": _different,
+    "fit": _fit,
+    "separable": _separable,
+    "inseparable": _inseparable,
+}
