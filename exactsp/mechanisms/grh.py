@@ -1,0 +1,207 @@
+"""Generalized resistant hyperplanes: in each of d + 1 sets, a residual of given rank is zero."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import product
+from math import prod
+from random import Random
+from typing import TYPE_CHECKING, Any
+
+from exactsp.core.data import Points, Sets, as_sets, count, outcome, require_agents
+from exactsp.core.errors import DesignError, InputError
+from exactsp.core.numbers import listed, whole
+from exactsp.core.witnesses import Overlap, Separation
+from exactsp.geometry.choosing import choose_sets, halves, outer_thirds
+from exactsp.geometry.linalg import (
+    Vector,
+    design_rows,
+    least_norm_map,
+    matrix,
+    solve,
+    times,
+    to_fractions,
+    to_qs,
+)
+from exactsp.geometry.separability import separate
+from exactsp.mechanisms.base import ImplicitRule, Mechanism, Rule
+from exactsp.symbolic.terms import Condition, Linear, all_of, is_kth
+
+if TYPE_CHECKING:
+    from exactsp.symbolic.counting import Argument, Counting
+
+_MOST_TRANSVERSALS = 2000
+
+
+@dataclass(frozen=True, repr=False)
+class Grh(Mechanism):
+    """Generalized resistant hyperplane; by default left medians of sets chosen from x.
+
+    >>> grh(sets=[[0, 1], [2, 3]], ranks=[1, 2])([0, 1, 2, 3], [0, 5, 2, 1])
+    (Fraction(1, 1), Fraction(0, 1))
+    """
+
+    sets: Sets | None = None
+    ranks: tuple[int, ...] | None = None
+    name = "grh"
+
+    def __post_init__(self) -> None:
+        if self.ranks is not None:
+            self._set(ranks=tuple(whole(k, "a rank", 1) for k in listed(self.ranks, "ranks")))
+        if self.sets is not None:
+            self._set(sets=as_sets(self.sets))
+            _ranks(self.sets, self.ranks)
+
+    def definition(self, x: Points) -> "GrhRule":
+        sets, size = self.sets or choose_sets(x), len(x[0]) + 1
+        require_agents(sets, x)
+        if len(sets) != size:
+            raise DesignError(f"grh needs {count(size, 'set')} for d = {size - 1}, not {len(sets)}")
+        return GrhRule(self, x, sets, _ranks(sets, self.ranks))
+
+    def _bind(self, x: Points) -> Rule:
+        rule = self.definition(x)
+        if self.sets and isinstance(overlap := rule.separation, Overlap):
+            cause = str(overlap).removeprefix("The").removesuffix(".")
+            raise DesignError(f"the sets are not publicly separable: the{cause}")
+        return rule
+
+
+@dataclass(frozen=True, repr=False)
+class BrownMood(Mechanism):
+    """The resistant line on the two halves of x, with left medians."""
+
+    name = "brown_mood"
+
+    def _sets(self, x: Points) -> Sets:
+        return halves(x)
+
+    def _bind(self, x: Points) -> Rule:
+        self._require_dimension(x, 1)
+        sets = self._sets(x)
+        return GrhRule(self, x, sets, _ranks(sets, None))
+
+
+@dataclass(frozen=True, repr=False)
+class Tukey(BrownMood):
+    """The resistant line on the outer thirds of x, with left medians."""
+
+    name = "tukey"
+
+    def _sets(self, x: Points) -> Sets:
+        return outer_thirds(x)
+
+
+def _ranks(sets: Sets, ranks: tuple[int, ...] | None) -> tuple[int, ...]:
+    if ranks is None:
+        return tuple((len(members) + 1) // 2 for members in sets)
+    if len(ranks) != len(sets):
+        raise DesignError(f"grh has {count(len(ranks), 'rank')} for {count(len(sets), 'set')}")
+    for t, (members, k) in enumerate(zip(sets, ranks, strict=True)):
+        if k > len(members):
+            raise DesignError(
+                f"rank {k} is out of range: set {t} has {count(len(members), 'agent')}"
+            )
+    return ranks
+
+
+class GrhRule(ImplicitRule):
+    def __init__(self, mechanism: Mechanism, x: Points, sets: Sets, ranks: tuple[int, ...]) -> None:
+        super().__init__(mechanism, x)
+        self.sets, self.ranks = sets, ranks
+        self.unknowns = len(sets)
+        self.rows = design_rows(x)
+
+    @cached_property
+    def separation(self) -> Separation | Overlap:
+        return separate(self.x, self.sets)
+
+    def solve(self, y: Sequence[Fraction]) -> Vector:
+        """Nested quickselect, one level a set.
+
+        Keep the rank conditions of the sets before t, and a point of each set after it. The
+        hyperplanes that do so form a curve along which all of set t's outcomes rise together
+        (Lemma 7). So pinning one agent of set t shows on which side the answer lies, and settles
+        everyone on the other. Each level takes a logarithmic expected number of rounds.
+        """
+        rows, size, targets, random = self.rows, self.unknowns, to_qs(y), Random(0)
+        pinned = [members[len(members) // 2] for members in self.sets]
+
+        def settle(t: int) -> Vector:
+            if t < 0:
+                return solve([rows[i] for i in pinned], [targets[i] for i in pinned], size) or []
+            rest, k, slow_rounds = list(self.sets[t]), self.ranks[t], 0
+            while True:
+                b = settle(t - 1)
+                heights = times(matrix([rows[i] for i in rest], size), b)
+                gaps = [(targets[i] - h, i) for i, h in zip(rest, heights, strict=True)]
+                below, above = [g for g in gaps if g[0] < 0], [g for g in gaps if g[0] > 0]
+                if len(below) < k <= len(rest) - len(above):
+                    return b
+                kept, k = (below, k) if k <= len(below) else (above, k - len(rest) + len(above))
+                slow_rounds += 4 * len(kept) > 3 * len(rest)
+                rest = [i for _, i in kept]
+                # The agent now of rank k is the natural guess; chance takes over if it is poor.
+                sample = sorted(kept[:: 1 + len(kept) // 500], key=lambda g: g[0])
+                guess = sample[(k - 1) * len(sample) // len(kept)][1]
+                pinned[t] = random.choice(rest) if slow_rounds > 2 and slow_rounds % 2 else guess
+
+        return settle(size - 1)
+
+    def conditions(self, y: Sequence[Linear], unknowns: Sequence[Linear]) -> Condition:
+        return all_of(
+            is_kth(k, [y[i] - outcome(unknowns, self.x[i]) for i in members], 0)
+            for members, k in zip(self.sets, self.ranks, strict=True)
+        )
+
+    def margins(self, y: Sequence[Fraction], solution: Vector) -> Vector:
+        targets, heights = to_qs(y), times(matrix(self.rows, self.unknowns), solution)
+        return [targets[i] - heights[i] for members in self.sets for i in members]
+
+    def _through_transversals(self, y: Sequence[Any]) -> Iterator[list[Any]]:
+        for transversal in product(*self.sets):
+            inverse = least_norm_map([self.rows[i] for i in transversal], self.unknowns)
+            if inverse:
+                yield [
+                    sum(y[i] * c for i, c in zip(transversal, to_fractions(row), strict=True))
+                    for row in inverse
+                ]
+
+    def candidates(self, y: Sequence[Linear]) -> list[list[Linear]]:
+        return list(self._through_transversals(y))
+
+    def block(self, y: Sequence[Any]) -> list[Any] | None:
+        """A grid has few agents, so every transversal is tried on all profiles at once."""
+        from exactsp.symbolic.blocks import enough, where
+
+        if prod(map(len, self.sets)) > _MOST_TRANSVERSALS:
+            return None
+        found: list[Any] = []
+        for b in self._through_transversals(y):
+            fits: Any = True
+            for members, k in zip(self.sets, self.ranks, strict=True):
+                residuals = [y[i] - outcome(b, self.x[i]) for i in members]
+                fits = fits & enough(k, (r <= 0 for r in residuals))
+                fits = fits & enough(len(members) - k + 1, (r >= 0 for r in residuals))
+            found = [where(fits, new, old) for new, old in zip(b, found or b, strict=True)]
+        return found
+
+    def argument(self, counting: "Counting") -> "Argument":
+        from exactsp.mechanisms.arguments import rank_argument
+
+        return rank_argument(counting, self.rows, self.sets, self.ranks)
+
+    def _stated(self) -> dict[str, Any]:
+        return {"sets": self.sets, "ranks": self.ranks} if isinstance(self.mechanism, Grh) else {}
+
+    def hints(self) -> list[Sequence[Fraction]]:
+        found = self.separation
+        return (
+            [s.hyperplane.coefficients for s in found.splits]
+            if isinstance(found, Separation)
+            else []
+        )
+
+
+grh, brown_mood, tukey = Grh(), BrownMood(), Tukey()
