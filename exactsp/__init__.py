@@ -1,0 +1,119 @@
+"""An exact-arithmetic checker for strategyproof linear regression.
+
+The names in `__all__` and the modules `claims`, `strategies` and `testing` are the public API.
+Each name is imported on first use, which keeps the command line quick to start.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from exactsp.claims import claim
+    from exactsp.commands import audit, fit, paper, plot, read_table, verify
+    from exactsp.core.data import Hyperplane
+    from exactsp.core.errors import InputError
+    from exactsp.core.results import Fit, Result
+    from exactsp.engines.auditing import influence_bounds
+    from exactsp.engines.efficiency import leverage_bound, rss_ratio, worst_case
+    from exactsp.engines.impartiality import additive_form, impartial_space
+    from exactsp.engines.proving import prove
+    from exactsp.engines.replaying import replay
+    from exactsp.engines.searching import search
+    from exactsp.engines.separating import separable, separable_sets
+    from exactsp.engines.sweeping import sweep
+    from exactsp.mechanisms.baselines import ols, repeated_median, theil_sen
+    from exactsp.mechanisms.catalog import with_phantoms
+    from exactsp.mechanisms.crm import crm
+    from exactsp.mechanisms.erm import l1, quantile
+    from exactsp.mechanisms.grh import brown_mood, grh, tukey
+    from exactsp.mechanisms.impartial import constant, impartial
+    from exactsp.mechanisms.phantoms import generalized_median
+    from exactsp.mechanisms.regularizers import absolute, lasso, linear, phantom, ridge
+    from exactsp.symbolic.traced import kth, median
+
+_HOMES = {
+    "claims": "claim",
+    "commands": "audit fit paper plot read_table verify",
+    "core.data": "Hyperplane",
+    "core.errors": "InputError",
+    "core.results": "Fit Result",
+    "engines.auditing": "influence_bounds",
+    "engines.efficiency": "leverage_bound rss_ratio worst_case",
+    "engines.impartiality": "additive_form impartial_space",
+    "engines.proving": "prove",
+    "engines.replaying": "replay",
+    "engines.searching": "search",
+    "engines.separating": "separable separable_sets",
+    "engines.sweeping": "sweep",
+    "mechanisms.baselines": "ols repeated_median theil_sen",
+    "mechanisms.catalog": "with_phantoms",
+    "mechanisms.crm": "crm",
+    "mechanisms.erm": "l1 quantile",
+    "mechanisms.grh": "brown_mood grh tukey",
+    "mechanisms.impartial": "constant impartial",
+    "mechanisms.phantoms": "generalized_median",
+    "mechanisms.regularizers": "absolute lasso linear phantom ridge",
+    "symbolic.traced": "kth median",
+}
+
+__all__ = [
+    "Fit",
+    "Hyperplane",
+    "InputError",
+    "Result",
+    "absolute",
+    "additive_form",
+    "audit",
+    "brown_mood",
+    "claim",
+    "constant",
+    "crm",
+    "fit",
+    "generalized_median",
+    "grh",
+    "impartial",
+    "impartial_space",
+    "influence_bounds",
+    "kth",
+    "l1",
+    "lasso",
+    "leverage_bound",
+    "linear",
+    "median",
+    "ols",
+    "paper",
+    "phantom",
+    "plot",
+    "prove",
+    "quantile",
+    "read_table",
+    "repeated_median",
+    "replay",
+    "ridge",
+    "rss_ratio",
+    "search",
+    "separable",
+    "separable_sets",
+    "sweep",
+    "theil_sen",
+    "tukey",
+    "verify",
+    "with_phantoms",
+    "worst_case",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("claims", "strategies", "testing"):
+        return import_module(f"exactsp.{name}")
+    for home, names in _HOMES.items():
+        if name in names.split():
+            globals()[name] = getattr(import_module(f"exactsp.{home}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'exactsp' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "claims", "strategies", "testing"]

@@ -1,0 +1,157 @@
+"""On one data set: what can each agent do by any real report?"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from itertools import combinations, pairwise
+from typing import Any
+
+from exactsp.core.data import (
+    Points,
+    Profile,
+    as_points,
+    as_profile,
+    outcome,
+    require_agents,
+    show_points,
+)
+from exactsp.core.isolation import as_seconds, last_answer
+from exactsp.core.numbers import Extended, whole
+from exactsp.core.properties import Property, as_property
+from exactsp.core.results import AgentAudit, Piece, Result
+from exactsp.engines.pieces import between, clamp_bounds, find_pieces
+from exactsp.engines.programs import program_of
+from exactsp.engines.replaying import erratic, manipulation, outcomes, refutation, statement_of
+from exactsp.geometry.linalg import Vector, design_rows, dot, matrix, solve, to_fraction, to_qs
+from exactsp.mechanisms.base import Rule
+from exactsp.mechanisms.catalog import as_mechanism
+from exactsp.symbolic.recorder import Untraceable
+
+
+def audit_data(
+    mechanism: Any,
+    x: Points,
+    y: Profile,
+    agent: int | None,
+    preferences: str,
+    timeout: float,
+    certificate: bool,
+) -> Result:
+    rule, prop, seconds = (
+        as_mechanism(mechanism).at(x),
+        as_property("sp", preferences),
+        as_seconds(timeout),
+    )
+    agents = range(len(x)) if agent is None else [whole(agent, "the agent")]
+    require_agents([agents], x)
+    who = "each agent in turn" if agent is None else f"agent {agent}"
+    scope = f"{show_points(x)}; the given true values; all real reports by {who}; {prop.scope}"
+    unknown = Result(verdict="unknown", statement=statement_of(rule.mechanism, prop), scope=scope)
+    unknown = replace(unknown, statement=f"{unknown.statement} on this data")
+
+    def refuted(i: int, report: Fraction) -> Result | None:
+        witness = manipulation(rule, prop, y, _with(y, i, report))
+        return witness and refutation(rule, prop, witness, scope, certificate)
+
+    def answers() -> Iterator[Result]:
+        result, audits = unknown, []
+        for i in agents:
+            try:
+                audits.append(_audit_agent(rule, prop, y, i, seconds / 2))
+            except Untraceable as cause:
+                reason = f"The outcome cannot be traced: {cause}."
+                yield (result := replace(result, agents=tuple(audits), reason=reason))
+                tries = (refuted(j, r) for j in agents for r in _trial_reports(rule, y, j))
+                if (
+                    not result.witness
+                    and (found := next((t for t in tries if t is not None), None)) is not None
+                ):
+                    yield replace(found, agents=result.agents, reason=reason)
+                return
+            if not result.witness and (report := audits[-1].best_report) is not None:
+                if (found := refuted(i, report)) is None:
+                    raise erratic(rule, y)
+                result = found
+            if len(audits) % (1 + len(audits) // 20) == 0 or audits[-1].manipulable:
+                yield replace(result, agents=tuple(audits))
+        yield replace(
+            result, verdict="refuted" if result.witness else "proved", agents=tuple(audits)
+        )
+
+    result, cut = last_answer(answers, seconds)
+    result = unknown if result is None else result
+    return replace(result, reason=f"{result.reason} {cut}".strip())
+
+
+def _with(y: Profile, i: int, report: Fraction) -> Profile:
+    return (*y[:i], report, *y[i + 1 :])
+
+
+def _trial_reports(rule: Rule, y: Profile, i: int) -> list[Fraction]:
+    steps = [side * Fraction(4) ** k for k in (0, -1, 1, -3, 3, 8, 20) for side in (1, -1)]
+    return [*(y[i] + step for step in steps), outcomes(rule, y)[i], *sorted(set(y))[:20]]
+
+
+def _audit_agent(rule: Rule, prop: Property, y: Profile, i: int, seconds: float) -> AgentAudit:
+    program = program_of(rule, seconds, [None if j == i else value for j, value in enumerate(y)])
+
+    def probe(report: Fraction) -> tuple[Fraction, Vector]:
+        margins: Vector = []
+        output = program.run(_with(y, i, report), margins)
+        if output is None:
+            rule(_with(y, i, report))  # raises, with the reports
+            raise erratic(rule, _with(y, i, report))
+        return outcome(output, rule.x[i]), margins
+
+    pieces, peak, old = find_pieces(probe), y[i], outcome(rule(y), rule.x[i])
+    gains = [
+        (abs(piece(report) - peak), report.denominator, abs(report - peak), report)
+        for piece in pieces
+        for report in _telling_reports(piece, [old, peak, 2 * peak - old])
+        if prop.allows(peak, old, piece(report))
+    ]
+    best = min(gains)[-1] if gains else None
+    audit = AgentAudit(i, peak, old, *clamp_bounds(pieces), bool(gains), best, pieces)
+    if audit.outcome_at(peak) != old:
+        raise erratic(rule, y)
+    return audit
+
+
+def _telling_reports(piece: Piece, marks: list[Fraction]) -> Iterator[Fraction]:
+    """Whether a move is a gain changes only at the marks, so these reports cover every case."""
+    if piece.start == piece.end:
+        yield Fraction(piece.start)
+        return
+    hits = {(mark - piece.offset) / piece.slope for mark in marks} if piece.slope else set()
+    inside = sorted(hit for hit in hits if piece.start < hit < piece.end)
+    yield from inside
+    for start, end in pairwise([piece.start, *inside, piece.end]):
+        yield (middle := between(start, end))
+        for edge in (start, end):  # the best outcome may lie at an open end
+            if piece.slope and isinstance(edge, Fraction):
+                yield edge + (middle - edge) / 1000
+
+
+def influence_bounds(mechanism: Any, points: Any, y: Any, agent: int) -> tuple[Extended, Extended]:
+    """The paper's Algorithm 2, repaired: an agent's influence bounds from two runs.
+
+    It is valid for a strategyproof mechanism that always passes through d + 1 data points with
+    affinely independent x, as GRH does. `audit` needs no such assumption.
+
+    >>> influence_bounds("brown_mood", [0, 1, 2, 3], [0, 1, 2, 3], 0)
+    (-inf, Fraction(0, 1))
+    """
+    x = as_points(points)
+    rule, truth, i = as_mechanism(mechanism).at(x), as_profile(y, x), whole(agent, "the agent")
+    require_agents([[i]], x)
+    rows, targets, size = design_rows(x), to_qs(truth), len(x[0]) + 1
+    heights = []
+    for others in combinations([j for j in range(len(x)) if j != i], size):
+        if matrix([rows[j] for j in others], size).det():  # dependent points fix no hyperplane
+            plane = solve([rows[j] for j in others], [targets[j] for j in others], size)
+            heights.append(to_fraction(dot(plane or [], rows[i])))
+    # With no hyperplane through the others, the output passes through her point whatever it is.
+    low, high = min(heights, default=truth[i]) - 1, max(heights, default=truth[i]) + 1
+    lower, upper = (outcomes(rule, _with(truth, i, report))[i] for report in (low, high))
+    return -math.inf if lower == low else lower, math.inf if upper == high else upper

@@ -1,0 +1,36 @@
+"""Proofs that the kernel checks, by counting or by search. Each raises NoProofError if it fails."""
+
+from exactsp.core.numbers import encode
+from exactsp.core.properties import Property
+from exactsp.core.results import Certificate
+from exactsp.engines.certificates import question, sealed, stated
+from exactsp.geometry.linalg import design_rows
+from exactsp.kernel import statements
+from exactsp.mechanisms.base import ImplicitRule, Rule
+from exactsp.symbolic.counting import Counting
+from exactsp.symbolic.program import Program
+from exactsp.symbolic.proofs import Proof
+
+
+def by_counting(rule: ImplicitRule, prop: Property) -> Certificate:
+    statement, hints = encode(question(rule, rule.statement(), prop)), rule.hints()
+    proof = Proof(statements.manipulation(statement, list(map(list, hints))))
+    counting = Counting(proof)
+    counting.conclude(rule.argument(counting), design_rows(rule.x))
+    return sealed("proof", statement, hints, proof.evidence())
+
+
+def by_search(rule: Rule, program: Program, prop: Property) -> Certificate:
+    mechanism, hints = stated(rule, program)
+    statement = encode(question(rule, mechanism, prop))
+    proof = Proof(statements.manipulation(statement, list(map(list, hints))))
+    proof.exclude([], proof.f.required)
+    return sealed("proof", statement, hints, proof.evidence())
+
+
+def sameness(rules: list[Rule], programs: list[Program]) -> Certificate:
+    (one, hints), (two, more) = map(stated, rules, programs)
+    statement = encode({"mechanism": one, "other": two, "points": rules[0].x})
+    proof = Proof(statements.difference(statement, list(map(list, hints + more))))
+    proof.exclude([], proof.f.required)
+    return sealed("same", statement, hints + more, proof.evidence())

@@ -1,0 +1,31 @@
+"""Getting the program of any rule."""
+
+from collections.abc import Iterator
+
+from exactsp.core.isolation import last_answer
+from exactsp.mechanisms.base import Rule
+from exactsp.symbolic.program import Program
+from exactsp.symbolic.recorder import Untraceable
+from exactsp.symbolic.tracer import Template, trace, trace_builtin
+
+
+def program_of(rule: Rule, seconds: float, template: Template | None = None) -> Program:
+    """This raises Untraceable. Unless the rule is a built-in, call it in a child process."""
+    template = template or [None] * len(rule.x)
+    if rule.mechanism.is_builtin:
+        return trace_builtin(rule, template)
+    return trace(rule, rule.mechanism, template, seconds)
+
+
+def program_or_cause(rule: Rule, seconds: float = 20) -> Program | str:
+    """The program, traced in a child process if need be, or the reason that there is none."""
+    if rule.mechanism.is_builtin:
+        return program_of(rule, seconds)
+
+    def attempt() -> Iterator[Program | str]:
+        try:
+            yield program_of(rule, seconds)
+        except Untraceable as cause:
+            yield str(cause)
+
+    return last_answer(attempt, seconds + 1)[0] or "tracing did not finish"

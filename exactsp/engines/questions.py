@@ -1,0 +1,173 @@
+"""The questions that `prove` decides, each as a formula whose solutions are counterexamples."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from exactsp.core.data import Hyperplane, Profile, outcome, show_points
+from exactsp.core.properties import Property
+from exactsp.core.results import Certificate, Result, Verdict
+from exactsp.core.witnesses import Outputs
+from exactsp.engines import certifying
+from exactsp.engines.certificates import difference_certificate
+from exactsp.engines.replaying import manipulation, refutation, shrink, statement_of
+from exactsp.mechanisms.base import ImplicitRule, Rule
+from exactsp.symbolic.program import Program
+from exactsp.symbolic.smt import Model, satisfy
+from exactsp.symbolic.terms import Condition, Linear, all_of, any_of, at_least, negation
+
+
+def variables(letter: str, size: int) -> list[Linear]:
+    return [Linear.variable(f"{letter}{i}") for i in range(size)]
+
+
+def profile(model: Model, letter: str, size: int) -> Profile:
+    return tuple(model[f"{letter}{i}"] for i in range(size))
+
+
+def _differ(a: list[Linear], b: list[Linear]) -> Condition:
+    return any_of(s != t for s, t in zip(a, b, strict=True))
+
+
+class Question(ABC):
+    #: The first letters of the variables that hold reports.
+    letters = "y"
+
+    def __init__(self, rules: list[Rule], statement: str, preferences: str, certify: bool) -> None:
+        self.rules, self.rule, self.statement, self.certify = rules, rules[0], statement, certify
+        self.x, self.n = self.rule.x, len(self.rule.x)
+        self.scope = "; ".join(filter(None, [show_points(self.x), "all real reports", preferences]))
+        self.names = [f"{letter}{i}" for letter in self.letters for i in range(self.n)]
+
+    def result(self, verdict: Verdict, reason: str = "") -> Result:
+        return Result(verdict=verdict, statement=self.statement, scope=self.scope, reason=reason)
+
+    @abstractmethod
+    def formula(self, programs: list[Program]) -> Condition: ...
+
+    @abstractmethod
+    def refute(self, model: Model, final: bool) -> Result | None:
+        """The counterexample in a solution, replayed; None if the replay does not bear it out."""
+
+    def narrowings(self) -> Iterator[Condition]:
+        """Conditions to try for a simpler counterexample, the most wanted first."""
+        return iter(())
+
+    def proof(self, programs: list[Program]) -> Certificate | None:
+        return None
+
+    def sample(self) -> Result | None:
+        """A refutation found without a solver."""
+        return None
+
+
+class Incentives(Question):
+    letters = "yz"
+
+    def __init__(self, rule: Rule, prop: Property, certify: bool) -> None:
+        super().__init__([rule], statement_of(rule.mechanism, prop), prop.scope, certify)
+        self.prop = prop
+        self.y, self.z = variables("y", self.n), variables("z", self.n)
+
+    def formula(self, programs: list[Program]) -> Condition:
+        first, second = programs[0].encode(self.y, "t"), programs[0].encode(self.z, "r")
+        old, new = ([outcome(run.output, point) for point in self.x] for run in (first, second))
+        violation = self.prop.violated(self.y, self.z, old, new)
+        return all_of([first.conditions, second.conditions, violation])
+
+    def refute(self, model: Model, final: bool) -> Result | None:
+        pair = profile(model, "y", self.n), profile(model, "z", self.n)
+        witness = manipulation(self.rule, self.prop, *pair)
+        if witness and final:
+            witness = manipulation(self.rule, self.prop, *shrink(self.rule, self.prop, *pair))
+        return witness and refutation(self.rule, self.prop, witness, self.scope, self.certify)
+
+    def narrowings(self) -> Iterator[Condition]:
+        for liars in range(1, 1 if self.prop.alone else self.n):
+            yield at_least(self.n - liars, (y == z for y, z in zip(self.y, self.z, strict=True)))
+
+    def proof(self, programs: list[Program]) -> Certificate:
+        return certifying.by_search(self.rule, programs[0], self.prop)
+
+    def sample(self) -> Result | None:
+        from exactsp.engines.searching import search
+
+        found = search(
+            self.rule.mechanism,
+            self.x,
+            self.prop.name,
+            preferences=self.prop.preferences.name,
+            certificate=self.certify,
+        )
+        return found if found.witness else None
+
+
+class Sameness(Question):
+    def __init__(self, rule: Rule, other: Rule, certify: bool) -> None:
+        statement = f"{rule.mechanism} is the same as {other.mechanism}"
+        super().__init__([rule, other], statement, "", certify)
+
+    def formula(self, programs: list[Program]) -> Condition:
+        y = variables("y", self.n)
+        one, two = programs[0].encode(y, "t"), programs[1].encode(y, "r")
+        return all_of([one.conditions, two.conditions, _differ(one.output, two.output)])
+
+    def refute(self, model: Model, final: bool) -> Result | None:
+        return self._compare(profile(model, "y", self.n))
+
+    def _compare(self, y: Profile) -> Result | None:
+        one, two = (Hyperplane.of(rule(y)) for rule in self.rules)
+        if one == two:
+            return None
+        certificate = difference_certificate(self.rule, self.rules[1], y) if self.certify else None
+        witness = Outputs(self.x, y, (one, two))
+        return replace(self.result("refuted"), witness=witness, certificate=certificate)
+
+    def proof(self, programs: list[Program]) -> Certificate:
+        return certifying.sameness(self.rules, programs)
+
+    def sample(self) -> Result | None:
+        from hypothesis import strategies
+
+        from exactsp.engines.sampling import find, tied_values
+
+        profiles = strategies.tuples(*[tied_values()] * self.n)
+        y = find(profiles, lambda y: y if self.rule(y) != self.rules[1](y) else None, 500, 0)
+        return None if y is None else self._compare(y)
+
+
+class WellDefined(Question):
+    """A counterexample is a profile with two solutions, or on which no candidate is a solution."""
+
+    rule: ImplicitRule
+
+    def __init__(self, rule: ImplicitRule) -> None:
+        super().__init__([rule], f"{rule.mechanism} is well defined", "", False)
+
+    def _solutions(self, y: list[Linear]) -> tuple[Condition, Condition]:
+        """That there is a solution a, and that there is a second one b."""
+        a, b = variables("a", self.rule.unknowns), variables("b", self.rule.unknowns)
+        return self.rule.conditions(y, a), self.rule.conditions(y, b) & _differ(a, b)
+
+    def formula(self, programs: list[Program]) -> Condition:
+        y = variables("y", self.n)
+        some = any_of(self.rule.conditions(y, b) for b in self.rule.candidates(y) or ())
+        return all_of(self._solutions(y)) | negation(some)
+
+    def refute(self, model: Model, final: bool) -> Result | None:
+        y, size = profile(model, "y", self.n), self.rule.unknowns
+        reports = list(map(Linear.of, y))
+        one, another = self._solutions(reports)
+        names = [f"{letter}{j}" for letter in "ab" for j in range(size)]
+        planes: list[tuple[Fraction, ...]] = []
+        if isinstance(two := satisfy(one & another, names, 60), dict):
+            planes = [profile(two, letter, size) for letter in "ab"]
+            if any(
+                self.rule.conditions(reports, list(map(Linear.of, b))) is not True for b in planes
+            ):
+                return None
+        elif satisfy(one, [], 60) != "unsat":
+            return None
+        witness = Outputs(self.x, y, tuple(map(Hyperplane.of, planes)))
+        return replace(self.result("refuted"), witness=witness)

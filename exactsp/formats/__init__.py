@@ -1,0 +1,1 @@
+"""Tables in; JSON, text, HTML, LaTeX and plots out."""
