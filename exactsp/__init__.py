@@ -11,7 +11,9 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from exactsp.claims import claim
-    from exactsp.commands import audit, fit, paper, plot, read_table, verify
+    from exactsp.commands import audit, fit, paper, verify
+    from exactsp.formats.plots import plot
+    from exactsp.formats.tables import read_table
     from exactsp.core.data import Hyperplane
     from exactsp.core.errors import InputError
     from exactsp.core.results import Fit, Result
@@ -35,7 +37,7 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "claims": "claim",
-    "commands": "audit fit paper plot read_table verify",
+    "commands": "audit fit paper verify",
     "core.data": "Hyperplane",
     "core.errors": "InputError",
     "core.results": "Fit Result",
@@ -47,6 +49,8 @@ _HOMES = {
     "engines.searching": "search",
     "engines.separating": "separable separable_sets",
     "engines.sweeping": "sweep",
+    "formats.plots": "plot",
+    "formats.tables": "read_table",
     "mechanisms.baselines": "ols repeated_median theil_sen",
     "mechanisms.catalog": "with_phantoms",
     "mechanisms.crm": "crm",

@@ -84,6 +84,8 @@ class Result(Displayed):
     samples: int | None = None
     agents: tuple[AgentAudit, ...] = field(default=(), repr=False)
     certificate: Certificate | None = field(default=None, repr=False, compare=False)
+    #: The results that this one sums up, if it covers a family of questions.
+    parts: tuple["Result", ...] = field(default=(), repr=False, compare=False)
 
     @property
     def holds(self) -> bool:

@@ -1,6 +1,7 @@
 """Assembling certificates. None leaves here until the kernel has accepted it."""
 
 from collections.abc import Sequence
+from contextvars import ContextVar
 from fractions import Fraction
 from typing import Any
 
@@ -16,6 +17,13 @@ from exactsp.mechanisms.base import Rule
 from exactsp.symbolic.program import Program
 
 Hints = list[Sequence[Fraction]]
+
+#: Set while `paper` collects certificates, so that claims need not ask for each one.
+CERTIFY_ALL = ContextVar("certify_all", default=False)
+
+
+def wanted(asked: bool) -> bool:
+    return asked or CERTIFY_ALL.get()
 
 
 def sealed(kind: str, statement: dict[str, Any], hints: Hints, evidence: Any) -> Certificate:

@@ -15,6 +15,7 @@ from exactsp.core.isolation import as_seconds, last_answer
 from exactsp.core.properties import ADJECTIVES, as_property
 from exactsp.core.results import Result
 from exactsp.engines import certifying
+from exactsp.engines.certificates import wanted
 from exactsp.engines.programs import program_of
 from exactsp.engines.questions import (
     Incentives,
@@ -65,6 +66,7 @@ def prove(
     look_up("property", property, ADJECTIVES | {"well-defined": ""})
     if smtlib is not None:
         require_writable(smtlib)
+    certificate = wanted(certificate)
     question: Question
     if same_as is not None:
         if property != "sp":

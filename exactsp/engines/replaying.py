@@ -22,9 +22,11 @@ from exactsp.core.numbers import common_denominator, readable, show_all
 from exactsp.core.properties import Property, as_property
 from exactsp.core.results import Result
 from exactsp.core.witnesses import Manipulation
-from exactsp.engines.certificates import counterexample_certificate
+from exactsp.engines.certificates import counterexample_certificate, wanted
 from exactsp.mechanisms.base import Mechanism, Rule
 from exactsp.mechanisms.catalog import as_mechanism
+
+_INDIFFERENCE = "Under weak preferences an agent off her peak may be indifferent to a move away."
 
 
 def statement_of(mechanism: Mechanism, prop: Property) -> str:
@@ -72,7 +74,10 @@ def refutation(
         statement=statement_of(rule.mechanism, prop),
         scope=scope,
         witness=witness,
-        certificate=counterexample_certificate(rule, prop, witness) if certificate else None,
+        certificate=counterexample_certificate(rule, prop, witness)
+        if wanted(certificate)
+        else None,
+        reason=_INDIFFERENCE if (prop.name, prop.preferences.name) == ("gsp", "weak") else "",
     )
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from exactsp.core.data import Sets, as_points, as_sets, require_agents, show_points
 from exactsp.core.results import Result
 from exactsp.core.witnesses import Separation
-from exactsp.engines.certificates import separation_certificate
+from exactsp.engines.certificates import separation_certificate, wanted
 from exactsp.geometry.choosing import choose_sets
 from exactsp.geometry.separability import separate
 from exactsp.mechanisms.base import literal
@@ -26,7 +26,7 @@ def separable(points: Any, sets: Any, *, certificate: bool = False) -> Result:
         statement=f"the sets {shown} are well separable",
         scope=f"{show_points(x)}; every split of the sets",
         witness=witness,
-        certificate=separation_certificate(witness) if certificate else None,
+        certificate=separation_certificate(witness) if wanted(certificate) else None,
     )
 
 

@@ -62,7 +62,7 @@ class Grh(Mechanism):
 
     def _bind(self, x: Points) -> Rule:
         rule = self.definition(x)
-        if self.sets and isinstance(overlap := rule.separation, Overlap):
+        if isinstance(overlap := rule.separation, Overlap):
             cause = str(overlap).removeprefix("The").removesuffix(".")
             raise DesignError(f"the sets are not publicly separable: the{cause}")
         return rule

@@ -1,0 +1,89 @@
+"""Results as JSON. Exact numbers are strings."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from exactsp.core.errors import InputError, printable
+from exactsp.core.files import PathLike, write_file
+from exactsp.core.numbers import encode
+from exactsp.core.reports import ClaimReport, Report
+from exactsp.core.results import Certificate, Fit, Result
+from exactsp.core.witnesses import Witness
+
+FORMAT = 1
+
+
+def document(body: dict[str, Any]) -> str:
+    return json.dumps({"format": FORMAT, **encode(body)})
+
+
+def to_json(answer: Result | Fit | Report, command: str) -> str:
+    if isinstance(answer, Report):
+        return document({"depth": answer.depth, "claims": list(map(_claim, answer.claims))})
+    if isinstance(answer, Fit):
+        body = {"mechanism": answer.mechanism, "hyperplane": _plain(answer.hyperplane)}
+        sets = {"sets": answer.sets, "agents_used": sum(map(len, answer.sets))}
+        return document(body | {"columns": answer.columns} | (sets if answer.sets else {}))
+    agents = {"agents": _plain(answer.agents)} if command == "audit" else {}
+    return document(_result(answer) | agents)
+
+
+def _plain(value: Any) -> Any:
+    """A frozen dataclass as nested dictionaries of its fields."""
+    if isinstance(value, tuple):
+        return list(map(_plain, value))
+    if hasattr(value, "__dataclass_fields__"):
+        return {name: _plain(getattr(value, name)) for name in value.__dataclass_fields__}
+    return value
+
+
+def _witness(witness: Witness | None) -> Any:
+    return {"text": witness} if isinstance(witness, str) else _plain(witness)
+
+
+def _result(result: Result) -> dict[str, Any]:
+    counts = {"profiles": result.profiles, "samples": result.samples}
+    return {
+        "verdict": result.verdict,
+        "statement": result.statement,
+        "scope": result.scope,
+        "witness": _witness(result.witness),
+        "reason": result.reason,
+        **{key: value for key, value in counts.items() if value is not None},
+    }
+
+
+def _claim(claim: ClaimReport) -> dict[str, Any]:
+    return {
+        "id": claim.id,
+        "status": claim.status,
+        "expected": claim.expected,
+        "statement": claim.statement,
+        "erratum": claim.erratum,
+        "evidence": [
+            _result(e.result) | {"role": e.role, "note": e.note, "as_predicted": e.agrees}
+            for e in claim.evidence
+        ],
+    }
+
+
+def save_certificate(path: PathLike, certificate: Certificate) -> None:
+    write_file(path, json.dumps(certificate, separators=(",", ":")) + "\n")
+
+
+def make_folder(folder: PathLike) -> None:
+    try:
+        Path(folder).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(printable(f"cannot make the folder {folder}: {error.strerror}")) from None
+
+
+def save_certificates(folder: PathLike, report: Report) -> None:
+    """Every certificate in a report, as CLAIM-NUMBER.json."""
+    for claim in report.claims:
+        results = [evidence.result for evidence in claim.evidence]
+        for result in results:
+            results += result.parts
+        for k, certificate in enumerate(filter(None, (r.certificate for r in results)), 1):
+            save_certificate(Path(folder) / f"{claim.id}-{k:03}.json", certificate)

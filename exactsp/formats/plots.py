@@ -1,0 +1,246 @@
+"""Pictures of results. This module and `latex` are where exact numbers become floats, to be drawn."""
+
+import io
+import math
+import warnings
+from collections.abc import Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from exactsp.core.data import Hyperplane, Points, Sets
+from exactsp.core.errors import InputError, require_extra
+from exactsp.core.files import PathLike, require_writable, write_file
+from exactsp.core.results import AgentAudit, Fit, Result
+from exactsp.core.witnesses import Manipulation, Outputs, Overlap, Separation
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+_BLUE, _RED, _GREY = "#0072B2", "#D55E00", "#777777"
+_COLOURS = (_BLUE, "#E69F00", "#009E73", "#CC79A7", "#56B4E9", _RED)
+_MARKERS = "os^Dv<"
+
+
+def plot_format(path: PathLike) -> str:
+    """Check, before any long work, that a picture can be saved here."""
+    kind = Path(path).suffix.lower().removeprefix(".")
+    if kind not in ("svg", "png", "pdf"):
+        raise InputError("a plot's file name must end in .svg, .png or .pdf")
+    require_writable(path)
+    require_extra("matplotlib", "plot")
+    return kind
+
+
+def can_draw(answer: Result | Fit) -> bool:
+    return (
+        isinstance(answer, Fit) or bool(answer.agents) or not isinstance(answer.witness, str | None)
+    )
+
+
+def plot(answer: Result | Fit, path: PathLike | None = None) -> Any:
+    """A matplotlib figure of a counterexample, a fit, an audit or separable sets; saved if asked."""
+    require_extra("matplotlib", "plot")
+    from matplotlib.figure import Figure
+
+    if not can_draw(answer):
+        raise InputError("this result has no witness to draw")
+    figure = Figure(figsize=(6.4, 4.4), layout="constrained")
+    axes = figure.subplots()
+    try:
+        title = _draw(axes, answer)
+    except OverflowError:
+        raise InputError("the numbers are too large to draw") from None
+    axes.set_title(
+        _text(title if len(title) <= 76 else f"{title[:40]} ... {title[-32:]}"), fontsize=10
+    )
+    axes.spines[["top", "right"]].set_visible(False)
+    figure.legend(loc="outside lower center", ncols=3, fontsize=8, frameon=False)
+    if path is not None:
+        write_file(path, render(figure, plot_format(path)))
+    return figure
+
+
+def render(figure: Any, kind: str) -> bytes:
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # a column's name may be in any script
+        figure.savefig(buffer, format=kind, dpi=150)
+    return buffer.getvalue()
+
+
+def _text(text: str) -> str:
+    """Users' text stays text: a dollar sign would start a formula."""
+    return text.replace("$", r"\$")
+
+
+def _floats(values: Any) -> list[float]:
+    return [float(value) for value in values]
+
+
+def _draw(axes: Any, answer: Result | Fit) -> str:
+    if isinstance(answer, Fit):
+        _fit(axes, answer)
+        return f"{answer.mechanism} on {len(answer.x):,} agents"
+    witness = answer.witness
+    if answer.agents:
+        agent = _most_telling(answer.agents)
+        _audit(axes, agent)
+        return f"Agent {agent.agent}: {answer.headline}"
+    if isinstance(witness, Manipulation):
+        _manipulation(axes, witness)
+    elif isinstance(witness, Outputs):
+        places = _data(axes, witness.x, witness.reports, "reports")
+        for k, plane in enumerate(witness.hyperplanes):
+            _plane(axes, witness.x, places, plane, f"output {k + 1}", second=k == 1)
+    elif isinstance(witness, Separation | Overlap):
+        _hulls(axes, witness)
+    return answer.headline
+
+
+def _data(axes: Any, x: Points, y: Sequence[Fraction], label: str) -> list[float]:
+    """Draw values against x for d = 1, and otherwise against the agents' numbers."""
+    on_line = len(x[0]) == 1
+    places = _floats([point[0] for point in x] if on_line else range(len(x)))
+    axes.scatter(places, _floats(y), color="black", s=24, zorder=3, label=label)
+    axes.set(xlabel="x" if on_line else "agent", ylabel="y")
+    if not on_line:
+        axes.xaxis.get_major_locator().set_params(integer=True)
+    return places
+
+
+def _plane(
+    axes: Any, x: Points, places: list[float], plane: Hyperplane, label: str, second: bool = False
+) -> None:
+    label = f"{label}: {plane}" if len(str(plane)) < 28 else label
+    style = {"color": _RED if second else _BLUE, "label": label}
+    pairs = sorted(zip(places, _floats(map(plane, x)), strict=True))
+    if len(x[0]) > 1 or pairs[0][0] == pairs[-1][0]:
+        axes.scatter(*zip(*pairs, strict=True), marker="_", s=260 if second else 520, **style)
+    else:
+        axes.plot(
+            *zip(pairs[0], pairs[-1], strict=True), linestyle="--" if second else "-", **style
+        )
+
+
+def _manipulation(axes: Any, w: Manipulation) -> None:
+    places = _data(axes, w.x, w.truth, "true values")
+    _plane(axes, w.x, places, w.before, "before")
+    _plane(axes, w.x, places, w.after, "after", second=True)
+    lies = [places[i] for i in w.liars], _floats(w.reports[i] for i in w.liars)
+    axes.scatter(*lies, marker="x", color=_RED, s=60, zorder=4, label="misreport")
+    for i in w.coalition:
+        truth, report = (places[i], float(w.truth[i])), (places[i], float(w.reports[i]))
+        axes.annotate(f"agent {i}", truth, (6, 5), textcoords="offset points", fontsize=8)
+        if i in w.liars:
+            axes.annotate("", report, truth, arrowprops={"arrowstyle": "->", "color": _GREY})
+    axes.margins(0.1)
+
+
+def _groups(axes: Any, across: list[float], up: list[float], sets: Sets, label: str) -> None:
+    size = 24 if len(up) < 300 else 5
+    if rest := sorted(set(range(len(up))).difference(*sets)):
+        axes.scatter([across[i] for i in rest], [up[i] for i in rest], size, _GREY, label=label)
+    for t, members in enumerate(sets):
+        style = {"color": _COLOURS[t % 6], "marker": _MARKERS[t % 6], "label": f"set {t}"}
+        axes.scatter([across[i] for i in members], [up[i] for i in members], size, **style)
+
+
+def _fit(axes: Any, fit: Fit) -> None:
+    fitted = _floats(map(fit.hyperplane, fit.x))
+    d = len(fit.x[0])
+    across = (
+        _floats(point[0] for point in fit.x)
+        if d == 1
+        else fitted
+        if d
+        else _floats(range(len(fitted)))
+    )
+    _groups(axes, across, _floats(fit.y), fit.sets, "not in a set" if fit.sets else "data")
+    pairs = sorted(zip(across, fitted, strict=True))
+    axes.plot(*zip(pairs[0], pairs[-1], strict=True), color="black", label="the fit")
+    name = (fit.columns or ("x",))[0] if d == 1 else "fitted value" if d else "agent"
+    axes.set(xlabel=_text(name), ylabel="y")
+
+
+def _most_telling(agents: Sequence[AgentAudit]) -> AgentAudit:
+    return max(agents, key=lambda a: (a.manipulable, a.lower != a.upper))
+
+
+def _audit(axes: Any, agent: AgentAudit) -> None:
+    edges = [piece.start for piece in agent.pieces[1:]]
+    marks = [
+        Fraction(v) for v in (agent.peak, agent.outcome, agent.best_report, *edges) if v is not None
+    ]
+    room = (max(marks) - min(marks)) / 3 or Fraction(1)
+    left, right = min(marks) - room, max(marks) + room
+    for k, piece in enumerate(agent.pieces):
+        ends = [Fraction(max(piece.start, left)), Fraction(min(piece.end, right))]
+        style = {"color": _BLUE, "label": None if k else "her outcome"}
+        if ends[0] == ends[1]:
+            axes.scatter(float(ends[0]), float(piece.offset), s=10, color=_BLUE, zorder=3)
+        else:
+            axes.plot(_floats(ends), _floats(map(piece, ends)), linewidth=2, **style)
+    for name, bound, line in (("lower", agent.lower, ":"), ("upper", agent.upper, "--")):
+        if bound is not None and not isinstance(bound, float):
+            axes.axvline(float(bound), color=_GREY, linestyle=line, label=f"{name} influence bound")
+    axes.scatter(
+        float(agent.peak), float(agent.outcome), color="black", zorder=4, label="the truth"
+    )
+    if agent.best_report is not None:
+        best = float(agent.best_report), float(agent.outcome_at(agent.best_report))
+        axes.scatter(*best, marker="x", s=60, color=_RED, zorder=4, label="her best misreport")
+        axes.axhline(float(agent.peak), color=_GREY, linewidth=0.8, label="her peak")
+    axes.set(xlabel="her report", ylabel="her outcome")
+
+
+def _hulls(axes: Any, witness: Separation | Overlap) -> None:
+    d = len(witness.x[0])
+    across, up = (_floats((*point, 0, 0)[k] for point in witness.x) for k in (0, 1))
+    _groups(axes, across, up, witness.sets, "not in a set")
+    for t, members in enumerate(witness.sets):
+        corners = _hull([(across[i], up[i]) for i in members])
+        axes.fill(
+            *zip(*corners, strict=True),
+            color=_COLOURS[t % 6],
+            alpha=0.25,
+            linewidth=6 if d < 2 else 1.5,
+        )
+    axes.set(
+        xlabel="x" if d < 2 else "x1",
+        ylabel="" if d < 2 else "x2" if d == 2 else "x2 (a projection)",
+    )
+    if d < 2:
+        axes.set_yticks([])
+    if isinstance(witness, Overlap):
+        common = _floats((*witness.point, 0, 0)[:2])
+        axes.scatter(*common, marker="*", s=180, color=_RED, zorder=4, label="in both hulls")
+    elif d in (1, 2):
+        limits = axes.get_xlim(), axes.get_ylim()
+        for k, split in enumerate(witness.splits):
+            a, b = _floats((*split.hyperplane.slopes, 0)[:2])
+            length = math.hypot(a, b)
+            foot = -float(split.hyperplane.intercept) / length
+            start = (foot * a / length, foot * b / length)
+            style = {
+                "color": _GREY,
+                "linestyle": "--",
+                "linewidth": 1,
+                "label": None if k else "separator",
+            }
+            axes.axline(start, slope=-a / b if b else math.inf, **style)
+        axes.set(xlim=limits[0], ylim=limits[1])
+
+
+def _hull(points: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    """Andrew's monotone chain."""
+    corners: list[tuple[float, float]] = []
+    for ordered in (sorted(points), sorted(points, reverse=True)):
+        chain: list[tuple[float, float]] = []
+        for s, t in ordered:
+            while len(chain) > 1:
+                (a, b), (c, d) = chain[-2:]
+                if (c - a) * (t - b) > (d - b) * (s - a):
+                    break
+                chain.pop()
+            chain.append((s, t))
+        corners += chain
+    return corners

@@ -1,0 +1,88 @@
+"""Hypothesis strategies for testing theorems. Every value is built, never filtered for."""
+
+from fractions import Fraction
+
+from hypothesis import strategies as st
+
+from exactsp.core.data import Points, Profile, Sets
+from exactsp.core.errors import InputError
+from exactsp.core.numbers import whole
+from exactsp.engines.sampling import choices, designs, small_integers, tied_values
+
+__all__ = [
+    "admissible_points",
+    "data_sets",
+    "points",
+    "profiles",
+    "rationals",
+    "separable_families",
+]
+
+
+def rationals() -> st.SearchStrategy[Fraction]:
+    """Mostly a few small integers, so that ties abound; also fractions and huge or tiny numbers."""
+    return tied_values()
+
+
+def profiles(n: int) -> st.SearchStrategy[Profile]:
+    """One value for each of n agents."""
+    return st.tuples(*[rationals()] * whole(n, "n", 1))
+
+
+def _sizes(least: int, most: int) -> st.SearchStrategy[int]:
+    return choices(
+        range(whole(least, "the least size", 1), whole(most, "the most size", least) + 1)
+    )
+
+
+def points(d: int = 1, *, min_agents: int = 1, max_agents: int = 6) -> st.SearchStrategy[Points]:
+    """Points of a small lattice, often repeated or collinear."""
+    whole(d, "d")
+    return _sizes(min_agents, max_agents).flatmap(lambda n: designs(n, d, False))
+
+
+def admissible_points(
+    d: int = 1, *, min_agents: int = 2, max_agents: int = 6
+) -> st.SearchStrategy[Points]:
+    """Pairwise distinct points, in any order."""
+    if whole(d, "d") == 0:
+        raise InputError("points with d = 0 cannot be distinct")
+    return _sizes(min_agents, max_agents).flatmap(lambda n: designs(n, d, True))
+
+
+def data_sets(
+    d: int = 1, *, min_agents: int = 1, max_agents: int = 6
+) -> st.SearchStrategy[tuple[Points, Profile]]:
+    """Pairs (x, y)."""
+    places = points(d, min_agents=min_agents, max_agents=max_agents)
+    return places.flatmap(lambda x: st.tuples(st.just(x), profiles(len(x))))
+
+
+def separable_families(
+    d: int = 1, *, max_size: int = 3
+) -> st.SearchStrategy[tuple[Points, Sets, tuple[int, ...]]]:
+    """Triples (x, sets, ranks) that `grh` accepts, with up to `max_size` agents a set."""
+    return _families(whole(d, "d"), _sizes(1, max_size))
+
+
+@st.composite
+def _families(
+    draw: st.DrawFn, d: int, sizes: st.SearchStrategy[int]
+) -> tuple[Points, Sets, tuple[int, ...]]:
+    """Clusters at the corners of a simplex, sheared.
+
+    Offsets of at most 1 move any sum of barycentric coordinates by at most d / edge, which is
+    under 1/2. So for each split, the plane where one side's coordinates sum to 1/2 separates it.
+    """
+    offsets, edge = choices(small_integers(1)), 2 * d + 1
+    shears = [draw(choices(small_integers(2))) for _ in range(d - 1)]
+    x: list[tuple[Fraction, ...]] = []
+    sets, ranks = [], []
+    for t in range(d + 1):
+        size = draw(sizes)
+        sets.append(tuple(range(len(x), len(x) + size)))
+        ranks.append(draw(choices(range(1, size + 1))))
+        for _ in range(size):
+            point = [edge * (k + 1 == t) + draw(offsets) for k in range(d)]
+            x.append(tuple(c + s * point[0] for c, s in zip(point, [0, *shears], strict=False)))
+    return tuple(x), tuple(sets), tuple(ranks)
