@@ -11,9 +11,9 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from exactsp.claims import claim
-    from exactsp.commands import audit, fit, paper, verify
-    from exactsp.formats.plots import plot
-    from exactsp.formats.tables import read_table
+    from exactsp.commands.data import audit, fit
+    from exactsp.commands.paper import paper
+    from exactsp.commands.verify import verify
     from exactsp.core.data import Hyperplane
     from exactsp.core.errors import InputError
     from exactsp.core.results import Fit, Result
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from exactsp.engines.searching import search
     from exactsp.engines.separating import separable, separable_sets
     from exactsp.engines.sweeping import sweep
+    from exactsp.formats.plots import plot
+    from exactsp.formats.tables import read_table
     from exactsp.mechanisms.baselines import ols, repeated_median, theil_sen
     from exactsp.mechanisms.catalog import with_phantoms
     from exactsp.mechanisms.crm import crm
@@ -37,7 +39,9 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "claims": "claim",
-    "commands": "audit fit paper verify",
+    "commands.data": "audit fit",
+    "commands.paper": "paper",
+    "commands.verify": "verify",
     "core.data": "Hyperplane",
     "core.errors": "InputError",
     "core.results": "Fit Result",

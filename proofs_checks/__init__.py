@@ -1,0 +1,19 @@
+"""The claims of Chen, Podimata, Procaccia and Shah (EC 2018), one a module, and some past it.
+
+They use exactsp's public API alone. `support` holds the designs and brute-force oracles they share.
+"""
+
+from importlib import import_module
+
+from exactsp.claims import Claim
+
+_PAPER = """theorem-1 generalized-medians theorem-2 theorem-3 lemma-4 proposition-5 ham-sandwich
+theorem-6 lemma-7 proposition-8 theorem-9 single-peaked-definition example-1 example-2 example-3
+proposition-10 theorem-11 impartial-bias proposition-12 lemma-13 theorem-14 theorem-15
+proposition-16 proposition-17 phantom-points algorithm-2 appendix-c"""
+_BEYOND = "impartial-space leverage-bound three-agents separable-sets non-bossy"
+
+CLAIMS: tuple[Claim, ...] = tuple(
+    import_module(f"{__name__}.{name.replace('-', '_')}").check
+    for name in f"{_PAPER} {_BEYOND}".split()
+)

@@ -10,7 +10,7 @@ from random import Random
 from typing import TYPE_CHECKING, Any
 
 from exactsp.core.data import Points, Sets, as_sets, count, outcome, require_agents
-from exactsp.core.errors import DesignError, InputError
+from exactsp.core.errors import DesignError
 from exactsp.core.numbers import listed, whole
 from exactsp.core.witnesses import Overlap, Separation
 from exactsp.geometry.choosing import choose_sets, halves, outer_thirds

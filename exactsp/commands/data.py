@@ -1,0 +1,64 @@
+"""The commands that take one data set."""
+
+import os
+from typing import Any
+
+from exactsp.core.data import Hyperplane, as_points, as_profile
+from exactsp.core.errors import InputError
+from exactsp.core.numbers import is_sequence
+from exactsp.core.results import Fit, Result
+from exactsp.formats.tables import Table, read_table
+from exactsp.mechanisms.catalog import as_mechanism
+
+
+def _table(data: Any, y: Any, x: Any) -> Table:
+    if isinstance(data, Table):
+        return data
+    if is_sequence(y):
+        points = as_points(data)
+        return Table(points, as_profile(y, points), (), ())
+    if isinstance(data, str | os.PathLike) or hasattr(data, "itertuples"):
+        return read_table(data, y, x)
+    raise InputError("give the points and a list of y, or a file or data frame")
+
+
+def fit(
+    mechanism: Any, data: Any, y: Any = None, *, x: Any = None, certificate: bool = False
+) -> Fit:
+    """The exact hyperplane.
+
+    `data` is the points, with `y` their values; or a table, with `y` and `x` naming columns.
+
+    >>> print(fit("l1", [0, 0, 1, 1], [-1, 2, 1, 3]).hyperplane)
+    y = x/2 + 1/2
+    """
+    chosen, table = as_mechanism(mechanism), _table(data, y, x)
+    rule, proof = chosen.at(table.x), None
+    plane = Hyperplane.of(rule(table.y))
+    if certificate:
+        from exactsp.engines.certificates import fit_certificate
+
+        proof = fit_certificate(rule, table.y)
+    return Fit(str(chosen), table.x, table.y, plane, rule.sets, table.columns, proof)
+
+
+def audit(
+    mechanism: Any,
+    data: Any,
+    y: Any = None,
+    *,
+    x: Any = None,
+    agent: int | None = None,
+    preferences: str = "strict",
+    timeout: float = 60,
+    certificate: bool = False,
+) -> Result:
+    """On this data, given as to `fit`: can an agent gain by any real report?
+
+    >>> print(audit("l1", 3, [1, 2, 7], agent=1).agents[0])
+    Agent 1: outcome 2; influence from 1 to 7.
+    """
+    from exactsp.engines.auditing import audit_data
+
+    chosen, table = as_mechanism(mechanism), _table(data, y, x)
+    return audit_data(chosen, table.x, table.y, agent, preferences, timeout, certificate)
