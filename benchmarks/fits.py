@@ -31,12 +31,27 @@ def rows():
             rough = min(timed(lambda q=q: QuantReg(y, add_constant(x)).fit(q))[0] for _ in range(3))
             against = f"scikit-learn, {lp:.1f} s: {lp / run.seconds:.1f}x; "
             against += f"statsmodels, {rough:.3f} s: {rough / run.seconds:.2f}x"
-            yield f"`fit {mechanism}`, n = 10,000, d = 5", str(run), against, "5x scikit-learn", lp >= 5 * run.seconds
+            yield (
+                f"`fit {mechanism}`, n = 10,000, d = 5",
+                str(run),
+                against,
+                "5x scikit-learn",
+                lp >= 5 * run.seconds,
+            )
         for mechanism, d in (("l1", 5), ("brown_mood", 1), ("tukey", 1)):
-            small, large = (command("fit", mechanism, _table(folder, n, d)[0], repeats=2) for n in (10_000, 100_000))
+            small, large = (
+                command("fit", mechanism, _table(folder, n, d)[0], repeats=2)
+                for n in (10_000, 100_000)
+            )
             time, memory = large.seconds / small.seconds, large.megabytes / small.megabytes
             against = f"a tenth of the rows: {time:.1f}x the time, {memory:.1f}x the memory"
-            yield f"`fit {mechanism}`, n = 100,000, d = {d}", str(large), against, "15x", max(time, memory) <= 15
+            yield (
+                f"`fit {mechanism}`, n = 100,000, d = {d}",
+                str(large),
+                against,
+                "15x",
+                max(time, memory) <= 15,
+            )
         for n, d in ((1000, 2), (1000, 3), (3000, 2), (3000, 3)):
             run = command("fit", "grh", _table(folder, n, d)[0])
             used = run.output.splitlines()[-1].removeprefix("It ").removesuffix(".")

@@ -52,7 +52,13 @@ def rows():
             result.holds and theirs / ours >= factor,
         )
     seconds, result = timed(lambda: exactsp.prove(nested_sorted_line, "0 1 3 6 10 15", "gsp"))
-    yield "GSP of a user's line, n = 6", f"{seconds:.2f} s", "", "10 s", result.holds and seconds < 10
+    yield (
+        "GSP of a user's line, n = 6",
+        f"{seconds:.2f} s",
+        "",
+        "10 s",
+        result.holds and seconds < 10,
+    )
     run = command("audit", "l1", SHARED / "data" / "engel.csv", expect="proved")
     yield "`audit l1` on Engel's 235 agents", str(run), "", "20 s", run.seconds < 20
 
@@ -68,7 +74,10 @@ def reach():
             file = Path(folder) / f"{len(kind)}-{n}.json"
             x = peer["design"](kind, n)
             if kind == "grh2" and n > 60:  # the peer's corners are too near for larger sets
-                x = [(a + 10 * n * (i // (n // 3) == 1), b + 10 * n * (i // (n // 3) == 2)) for i, (a, b) in enumerate(x)]
+                x = [
+                    (a + 10 * n * (i // (n // 3) == 1), b + 10 * n * (i // (n // 3) == 2))
+                    for i, (a, b) in enumerate(x)
+                ]
             rule = user if kind == user else _mechanism(kind, n)
             options = "--points", spaced(x), "--property", "gsp", "--certificate", file
             proof = command("prove", rule, *options, expect="proved")
@@ -79,5 +88,7 @@ def reach():
                 f"{proof}; {file.stat().st_size / 1e6:.1f} MB file, verified in {check.seconds:.2f} s",
                 "",
                 "60 s and 2 GB each" * is_target,
-                max(proof.seconds, check.seconds) < 60 and proof.megabytes < 2000 if is_target else None,
+                max(proof.seconds, check.seconds) < 60 and proof.megabytes < 2000
+                if is_target
+                else None,
             )

@@ -28,7 +28,12 @@ def _sweep(mechanism, m, *more):
 def rows():
     sample = list(islice(product(map(Fraction, range(15)), repeat=6), 0, 3_000_000, 997))
     plain = len(sample) / timed(lambda: list(map(every_transversal, sample)))[0]
-    for mechanism, jobs in (("brown_mood", ()), ("brown_mood", ("--jobs", 1)), ("crm", ()), ("l1", ())):
+    for mechanism, jobs in (
+        ("brown_mood", ()),
+        ("brown_mood", ("--jobs", 1)),
+        ("crm", ()),
+        ("l1", ()),
+    ):
         run, is_target = _sweep(mechanism, 15, *jobs), mechanism == "brown_mood" and not jobs
         ratio = 15**6 / run.seconds / plain
         yield (

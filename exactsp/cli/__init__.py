@@ -1,5 +1,6 @@
 """The command line."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -10,8 +11,11 @@ from exactsp.core.errors import InputError, printable
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit code."""
+    if arguments is None:
+        arguments = sys.argv[1:]
+        gc.set_threshold(100_000)  # a table is many small objects, and none of them is garbage
     try:
-        options = parse(sys.argv[1:] if arguments is None else arguments)
+        options = parse(arguments)
         from exactsp.cli.running import run
 
         return run(options)

@@ -17,6 +17,7 @@ MAX_EXPONENT = 1000
 #: A rational or an infinity. The two infinities are the only floats in the library's results.
 Extended = Fraction | float
 
+_SIMPLE = re.compile(r"-?[0-9]+\.?[0-9]*").fullmatch
 _DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
 _RATIO = re.compile(r"([+-]?[0-9]+)\s*/\s*([0-9]+)")
 _INFINITIES = {"inf": math.inf, "+inf": math.inf, "-inf": -math.inf}
@@ -30,6 +31,9 @@ def parse_number(text: str) -> Fraction:
     """
     if len(text) > MAX_DIGITS:
         raise InputError(f"{quoted(text)} is past the limit of {MAX_DIGITS} digits")
+    if _SIMPLE(text):  # most of a large table
+        whole, _, decimals = text.partition(".")
+        return Fraction(int(whole + decimals), 10 ** len(decimals))
     plain = text.strip().replace("\N{MINUS SIGN}", "-")
     if (match := _DECIMAL.fullmatch(plain)) and (match[2] or match[3]):
         sign, whole, decimals, exponent = match.groups("")

@@ -59,8 +59,9 @@ def prove(
     >>> prove("l1", [0, 1, 2, 3], "gsp").verdict
     'proved'
     """
-    import z3  # noqa: F401  (loaded once here, rather than in every child)
+    import z3
 
+    z3.main_ctx()  # made once here, rather than in every child
     seconds, x, chosen = as_seconds(timeout), as_points(points), as_mechanism(mechanism)
     look_up("method", method, dict.fromkeys(("auto", "z3")))
     look_up("property", property, ADJECTIVES | {"well-defined": ""})

@@ -9,7 +9,7 @@ from itertools import pairwise, product
 from exactsp.core.data import Points, Sets
 from exactsp.core.errors import DesignError
 from exactsp.core.witnesses import Separation
-from exactsp.geometry.linalg import design_rows, matrix, rank, sign
+from exactsp.geometry.linalg import design_rows, matrix, rank, rough, sign, to_qs
 from exactsp.geometry.separability import separate
 
 #: Up to this many agents the choice is optimal.
@@ -20,8 +20,9 @@ MAX_DIMENSION = 8
 
 def cuts(x: Points) -> tuple[list[int], list[int]]:
     """For d = 1: the agents from left to right, and the places where x strictly rises."""
-    values = [row[0] for row in design_rows(x)]
-    order = sorted(range(len(x)), key=values.__getitem__)
+    values = to_qs(point[0] for point in x)
+    order = sorted(range(len(x)), key=lambda i: rough(values[i]))
+    order.sort(key=values.__getitem__)  # exact, and quick on a list that is nearly in order
     places = [c for c, (i, j) in enumerate(pairwise(order), 1) if values[i] != values[j]]
     if not places:
         raise DesignError("a resistant line needs at least two different values of x")

@@ -3,6 +3,7 @@
 The two types must never meet: they compare unequal without complaint.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -21,7 +22,7 @@ def to_q(value: Fraction | int) -> Q:
 
 
 def to_qs(values: Iterable[Fraction | int]) -> Vector:
-    return [fmpq(value.numerator, value.denominator) for value in values]
+    return [fmpq(*value.as_integer_ratio()) for value in values]
 
 
 def to_fraction(value: Q) -> Fraction:
@@ -30,6 +31,14 @@ def to_fraction(value: Q) -> Fraction:
 
 def to_fractions(values: Iterable[Q]) -> tuple[Fraction, ...]:
     return tuple(map(to_fraction, values))
+
+
+def rough(value: Q) -> float:
+    """A nearby float, to guide a search and never to decide anything."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
 
 
 def design_rows(x: Points) -> list[Vector]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from exactsp.geometry.descent import Objective
-from exactsp.geometry.linalg import Q, Vector, to_q
+from exactsp.geometry.linalg import Q, Vector, rough, to_q
 
 _MAX_PIVOTS = 2000
 
@@ -29,7 +29,7 @@ def suggest(f: Objective, targets: Vector) -> tuple[list[int], Vector] | None:
 
 
 def _floats(values: Sequence[Q]) -> Any:
-    return np.array([int(v.p) / int(v.q) for v in values])
+    return np.fromiter(map(rough, values), float, len(values))
 
 
 def _pivot(a: Any, y: Any, low: Any, high: Any, linear: Any) -> tuple[list[int], Any]:

@@ -15,10 +15,12 @@ from exactsp.core.numbers import listed, whole
 from exactsp.core.witnesses import Overlap, Separation
 from exactsp.geometry.choosing import choose_sets, halves, outer_thirds
 from exactsp.geometry.linalg import (
+    Q,
     Vector,
     design_rows,
     least_norm_map,
     matrix,
+    rough,
     solve,
     times,
     to_fractions,
@@ -135,15 +137,18 @@ class GrhRule(ImplicitRule):
             while True:
                 b = settle(t - 1)
                 heights = times(matrix([rows[i] for i in rest], size), b)
-                gaps = [(targets[i] - h, i) for i, h in zip(rest, heights, strict=True)]
-                below, above = [g for g in gaps if g[0] < 0], [g for g in gaps if g[0] > 0]
+                below: list[tuple[Q, int]] = []
+                above: list[tuple[Q, int]] = []
+                for i, height in zip(rest, heights, strict=True):
+                    if residual := targets[i] - height:
+                        (above if residual.p > 0 else below).append((residual, i))
                 if len(below) < k <= len(rest) - len(above):
                     return b
                 kept, k = (below, k) if k <= len(below) else (above, k - len(rest) + len(above))
                 slow_rounds += 4 * len(kept) > 3 * len(rest)
                 rest = [i for _, i in kept]
                 # The agent now of rank k is the natural guess; chance takes over if it is poor.
-                sample = sorted(kept[:: 1 + len(kept) // 500], key=lambda g: g[0])
+                sample = sorted(kept[:: 1 + len(kept) // 500], key=lambda g: rough(g[0]))
                 guess = sample[(k - 1) * len(sample) // len(kept)][1]
                 pinned[t] = random.choice(rest) if slow_rounds > 2 and slow_rounds % 2 else guess
 

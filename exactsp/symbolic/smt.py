@@ -76,6 +76,7 @@ def satisfy(
         return "unsat"
     solver = z3.SimpleSolver()
     solver.set("timeout", max(1, int(seconds * 1000)), "rlimit", effort)
+    solver.set("arith.solver", 2)  # the plain simplex, over twice as fast on nested medians
     solver.from_string("\n".join(_Writer(True).script(f)))
     answer = solver.check()
     if answer != z3.sat:
