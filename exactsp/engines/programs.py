@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from exactsp.core.errors import MechanismError
 from exactsp.core.isolation import last_answer
 from exactsp.mechanisms.base import Rule
 from exactsp.symbolic.program import Program
@@ -25,7 +26,7 @@ def program_or_cause(rule: Rule, seconds: float = 20) -> Program | str:
     def attempt() -> Iterator[Program | str]:
         try:
             yield program_of(rule, seconds)
-        except Untraceable as cause:
+        except (Untraceable, MechanismError) as cause:
             yield str(cause)
 
     return last_answer(attempt, seconds + 1)[0] or "tracing did not finish"

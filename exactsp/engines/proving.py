@@ -26,7 +26,7 @@ from exactsp.engines.questions import (
     variables,
 )
 from exactsp.geometry.linalg import to_fractions
-from exactsp.kernel import UnreadableError
+from exactsp.kernel import InvalidError, UnreadableError
 from exactsp.mechanisms.base import ImplicitRule
 from exactsp.mechanisms.catalog import as_mechanism
 from exactsp.symbolic.program import Call, Program
@@ -103,6 +103,12 @@ class _Attempt:
         return max(0.001, self.deadline - time.monotonic())
 
     def answers(self) -> Iterator[Result]:
+        try:
+            yield from self._answers()
+        except InvalidError as error:
+            yield self.question.result("unknown", f"The kernel rejected the evidence: {error}.")
+
+    def _answers(self) -> Iterator[Result]:
         q = self.question
         try:
             programs = (

@@ -136,7 +136,7 @@ class _Layout:
                 continue
             if numbers and (2 * numbers > len(words) or len(words) == width):
                 following = rows[k + 1][1] if k + 1 < len(rows) else cells
-                if numbers == len(words) or _numbers(following) or _is_missing(following[0]):
+                if _numbers(words[:1]) or _numbers(following) or _is_missing(following[0]):
                     return k - 1 if k and not _numbers(rows[k - 1][1]) else -1
             if all(map(_is_missing, words)):
                 return k - 1

@@ -35,7 +35,14 @@ class Counting:
         self.old, self.new = proof.f.roles
         #: The change of each coefficient.
         self.change = list(map(minus, self.new["b"], self.old["b"]))
-        self._local = self._facts_by_variable()
+        shared, f = {"", *(name for change in self.change for name in change)}, proof.f
+        self._local = self._facts_by_variable(shared)
+        #: Required inequalities on the coefficients alone.
+        self._limits = [
+            fact
+            for fact in f.required
+            if abs(fact) in f.inequalities and dict(f.inequalities[abs(fact)]).keys() <= shared
+        ]
 
     def rises(self, row: Vector, side: int = 1) -> int:
         """The literal that says that row . b strictly rises, or for side -1 falls."""
@@ -49,7 +56,7 @@ class Counting:
         names = {name for variable in own for name in variable}
         names |= set() if agent is None else {f"y{agent}", f"z{agent}"}
         facts = {fact for name in names for fact, used in self._local[name] if used <= names}
-        self.proof.exclude(literals, sorted(facts))
+        self.proof.exclude(literals, sorted(facts) + self._limits)
 
     def conclude(self, argument: Argument, rows: Sequence[Vector]) -> None:
         """Refute each way to change the coefficients; unchanged, they move none of `rows`."""
@@ -94,10 +101,9 @@ class Counting:
             self.proof.lemma(conflict)
         return bool(conflict)
 
-    def _facts_by_variable(self) -> dict[str, list[tuple[int, set[str]]]]:
+    def _facts_by_variable(self, shared: set[str]) -> dict[str, list[tuple[int, set[str]]]]:
         """The required literals that speak of few variables besides the coefficients."""
         f = self.proof.f
-        shared = {"", *(name for change in self.change for name in change)}
         used: dict[int, set[str] | None] = {}
         for node in self.proof.reach(f.required):
             parts = [used[abs(part)] for part in f.conjunctions.get(node, ())]

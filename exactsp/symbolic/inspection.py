@@ -262,7 +262,8 @@ def _read_in(code: types.CodeType, file: str) -> tuple[list[tuple[str, str, str]
             shown = sorted(map(repr, name)) if isinstance(name, frozenset) else name
             text.append((op, None if isinstance(name, types.CodeType) else shown))
             if op in ("LOAD_GLOBAL", "LOAD_NAME"):
-                uses.append(("global", name, line))
+                # pytest's rewritten asserts use names with an @, but only on the way to a raise.
+                uses += [] if name.startswith("@") else [("global", name, line)]
             elif op.endswith("_DEREF"):
                 uses.append(("cell", name, line))
             elif op == "IMPORT_NAME":

@@ -12,7 +12,10 @@ from exactsp.geometry.simplex import Bound, Simplex
 from exactsp.symbolic.program import Call, If, Program, Step
 from exactsp.symbolic.terms import Linear, relates
 
-MAX_BRANCHES = 400
+MAX_BRANCHES = 300
+
+#: A term, and whether it is < 0 rather than <= 0.
+_Inequality = tuple[Linear, bool]
 
 
 class Untraceable(BaseException):
@@ -26,6 +29,7 @@ class Recorder:
         self.failure: Untraceable | None = None
         self._steps: dict[tuple[Any, ...], tuple[int, Step]] = {}
         self._size = n
+        self._options: dict[Any, tuple[int, dict[bool, list[_Inequality]]]] = {}
         self.begin([])
 
     def begin(self, answers: list[bool]) -> None:
@@ -36,6 +40,8 @@ class Recorder:
         #: The user's line at the latest fork.
         self.line = "the function"
         self._known: dict[tuple[Any, ...], bool] = {}
+        self._place = (0, False)  # the latest fork, and the answer given there
+        self._path: list[_Inequality] = []
         self._simplex = Simplex()
         self._bounds: list[Bound] = []
 
@@ -69,26 +75,24 @@ class Recorder:
             return self._known[key]
         if len(self._known) >= MAX_BRANCHES:
             self.abort(f"branches more than {MAX_BRANCHES} times in one run")
-        if relation == "==":
-            yes = [self._bound(test, False), self._bound(test * -1, False)]
-            noes = [[self._bound(test, True)], [self._bound(test * -1, True)]]
-        else:
-            yes = [self._bound(test, relation == "<")]
-            noes = [[self._bound(test * -1, relation != "<")]]
-        answer = self._possible(yes)
-        noes = [no for no in noes if not answer or self._possible(no)]
-        if answer and noes:
+        place = (self._place, key)
+        if place not in self._options:  # an earlier run may have come this way
+            self._options[place] = len(self._options) + 1, self._possible(test, relation)
+        number, options = self._options[place]
+        answer = True in options
+        if len(options) == 2:
             depth = len(self.forks)
             answer = self._answers[depth] if depth < len(self._answers) else False
             self.forks.append((test, relation, answer))
             self.line = _current_line()
-            self._bounds += yes if answer else noes[0] if len(noes) == 1 else []
+            self._path += options[answer]
+            self._place = (number, answer)
         self._known[key] = answer
         return answer
 
     def sample(self) -> tuple[Fraction, ...]:
         """Reports that meet this path's inequalities."""
-        self._simplex.check(self._bounds)
+        self._feasible([])
         point = self._simplex.point()
         return tuple(to_fraction(point.get(str(i), ZERO)) for i in range(self.n))
 
@@ -112,12 +116,25 @@ class Recorder:
                 names[str(first + j)] = str(len(names))
         return Program(self.n, tuple(steps), tuple(map(renamed, output)), renamed(fault))
 
-    def _bound(self, test: Linear, strict: bool) -> Bound:
-        form = {name: to_q(c) for name, c in test.terms.items()}
-        return self._simplex.bound(form, to_q(test.constant), strict, object())
+    def _possible(self, test: Linear, relation: str) -> dict[bool, list[_Inequality]]:
+        """The answers that the path so far allows, each with what it adds to the path."""
+        if relation == "==":
+            yes, noes = [(test, False), (test * -1, False)], [(test, True), (test * -1, True)]
+        else:
+            yes, noes = [(test, relation == "<")], [(test * -1, relation != "<")]
+        if not self._feasible(yes):
+            return {False: []}
+        noes = [no for no in noes if self._feasible([no])]
+        return {True: yes, False: noes if len(noes) == 1 else []} if noes else {True: []}
 
-    def _possible(self, more: list[Bound]) -> bool:
-        return self._simplex.check(self._bounds + more) is None
+    def _feasible(self, more: list[_Inequality]) -> bool:
+        def bound(inequality: _Inequality) -> Bound:
+            test, strict = inequality
+            form = {name: to_q(c) for name, c in test.terms.items()}
+            return self._simplex.bound(form, to_q(test.constant), strict, object())
+
+        self._bounds += map(bound, self._path[len(self._bounds) :])
+        return self._simplex.check([*self._bounds, *map(bound, more)]) is None
 
 
 def _current_line() -> str:

@@ -56,7 +56,6 @@ def trace(function: Function, source: object, template: Template, seconds: float
         return [v if fixed is None else fixed for fixed, v in zip(template, sample, strict=True)]
 
     with _alarm(recorder, seconds):
-        function(fill(samples[0]))  # so that a plain mistake is reported as one
         before.require_pure()
         for _ in range(MAX_PATHS):
             answers = pending.pop()
@@ -71,9 +70,15 @@ def trace(function: Function, source: object, template: Template, seconds: float
         else:
             raise Untraceable(f"{recorder.line} forks into more than {MAX_PATHS:,} paths")
         output, fault = _merge(recorder, root)
-        program = recorder.program(output or [], fault)
+        if output is None:
+            function(fill(samples[0]))  # a plain mistake is reported as one
+            raise Untraceable("the function raises on traced reports alone")
+        program = recorder.program(output, fault)
         for y in map(fill, samples):
-            if tuple(function(y)) != program.run(y):
+            actual = None
+            with contextlib.suppress(MechanismError):
+                actual = tuple(function(y))
+            if actual != program.run(y):
                 raise Untraceable("the function does not do what its trace does")
         before.require_unchanged()
     if recorder.failure:
