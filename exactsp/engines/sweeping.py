@@ -64,14 +64,17 @@ def sweep(
     if not force:
         _require_small(grid, prop, places.size if places else 1)
 
+    rule = None if places else chosen.at(x)
+
     def question() -> dict[str, Any]:
         code = None if chosen.is_builtin else Inspection(chosen).digest
         asked = {"mechanism": str(chosen), "code": code, "points": x, "values": grid.values}
         asked |= {"property": prop.name, "preferences": prop.preferences.name}
-        return dict(encode(asked | {"placements": places and [n, distinct]}))
+        return dict(
+            encode(asked | {"placements": places and [n, distinct], "sets": rule and rule.sets})
+        )
 
     reports = f"true values and reports from {show_all(grid.values)}"
-    rule = None if places else chosen.at(x)
     with journal(Workers(jobs, executor), checkpoint, question) as log:
         if rule:
             (found, note), where, total = (

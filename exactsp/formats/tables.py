@@ -15,6 +15,7 @@ from exactsp.formats.cells import NUMERIC, Row, read_cells
 from exactsp.formats.spellings import decimal_mark, plain
 
 _MISSING = {"", "-", ".", "?", "na", "n/a", "#n/a", "<na>", "nan", "nat", "none", "null"}
+_SUMMARY = re.compile(r"(?:grand |sub)?(?:totals?|sum|mean|average):?", re.IGNORECASE)
 _LABEL = re.compile(r"(?!inf(?:inity)?$)[^\W\d_].*", re.IGNORECASE | re.DOTALL)
 
 
@@ -172,9 +173,11 @@ class _Layout:
         if self.names and unnamed and k == 0 and cells[0] in ("0", "1"):
             is_label = cells == [str(int(cells[0]) + j) for j in range(len(cells))]
         else:
-            is_label = all(not c or _LABEL.fullmatch(c) for c in cells) and not all(
-                map(_is_missing, cells)
-            )
+            words = [cell for cell in cells if not _is_missing(cell)]
+            is_label = not _numbers(words[:50]) and 2 * sum(
+                map(bool, map(_LABEL.match, words))
+            ) > len(words)
+            is_label = is_label and not _numbers(words)
         if is_label:
             self.notes.append(f"left out column {self._name(k)}, which holds labels")
         return not is_label
@@ -194,6 +197,9 @@ class _Layout:
             xs = rest if xs is None else xs
         if len({*xs, *ys}) < len(xs + ys):
             raise InputError("a column is named twice among --x and --y")
+        line, last = self.rows[-1]
+        if len(self.rows) > 1 and any(map(_SUMMARY.fullmatch, last)):
+            self.notes.append(f"row {line} looks like a summary, and it was read as an agent")
         used = [[row[k] for _, row in self.rows] for k in xs + ys]
         marked = self.delimiter == ";" or any(
             re.search(r"[,'\u2019\s]|\.\d*\.", "|".join(c)) for c in used
@@ -216,7 +222,7 @@ class _Layout:
         except InputError as error:
             cell = cells[len(values)]
             cause = f"the value is missing ({quoted(cell)})" if _is_missing(cell) else str(error)
-            hint = "; see --x, --header and --skip" if not values and not _is_missing(cell) else ""
+            hint = "; see --x, --header and --skip" if not values else ""
             place = f"row {self.rows[len(values)][0]}, column {self._name(k)}"
             raise InputError(f"{place}: {cause}{hint}") from None
         return values

@@ -17,6 +17,8 @@ MAX_WORK = 20_000_000
 Linear = dict[str, Fraction]
 #: The same, sorted by name and scaled to coprime integers.
 Inequality = tuple[tuple[str, int], ...]
+#: A leaf of results, or a fork: (a literal, where to go if it holds, where to go if not).
+Branch = list[Linear] | tuple[int, int, int]
 
 TRUE, FALSE = 1, -1
 
@@ -145,10 +147,20 @@ class Formula:
         self.require(self.all([low, high]), "a k-th smallest value exists")
         return result
 
-    def choose(self, test: int, then: Linear, otherwise: Linear) -> Linear:
-        if abs(test) == TRUE:
-            return then if test == TRUE else otherwise
-        result = self.fresh()
-        self.require(self.any([-test, self.eq(result, then)]), "a branch has a value")
-        self.require(self.any([test, self.eq(result, otherwise)]), "a branch has a value")
-        return result
+    def cases(self, nodes: list[Branch]) -> list[Linear]:
+        """The leaf that is reached from the last node. Forks point to earlier nodes."""
+        node = nodes[-1]
+        while isinstance(node, tuple) and abs(node[0]) == TRUE:
+            node = nodes[node[1] if node[0] == TRUE else node[2]]
+        if isinstance(node, list):
+            return node
+        results = [self.fresh() for _ in nodes[0]]
+        met: list[int] = []
+        for node in nodes:
+            if isinstance(node, list):
+                met.append(self.all(self.eq(a, b) for a, b in zip(results, node, strict=True)))
+            else:
+                test, yes, no = node
+                met.append(self.all([self.any([-test, met[yes]]), self.any([test, met[no]])]))
+        self.require(met[-1], "some case applies")
+        return results

@@ -11,7 +11,7 @@ from fractions import Fraction
 from itertools import combinations, pairwise
 from typing import Any
 
-from .formula import Formula, Linear, combine, constant, height, minus
+from .formula import Branch, Formula, Linear, combine, constant, height, minus
 from .reading import (
     InvalidError,
     Point,
@@ -237,10 +237,11 @@ def _crm(run: Run, sources: Any, targets: Any, inner: Any, outer: Any, intercept
     slope = f.kth(k, list(rivals.values()))
     if word(intercept, ("directing", "left", "right")) != "directing":
         return [slope, f.kth(_median_rank(len(sources), intercept), _offsets(run, slope, sources))]
-    *earlier, (_, result) = zip(rivals.values(), _offsets(run, slope, rivals), strict=True)
+    *earlier, (_, last) = zip(rivals.values(), _offsets(run, slope, rivals), strict=True)
+    nodes: list[Branch] = [[last]]
     for angle, offset in reversed(earlier):  # the first source with the directing angle directs
-        result = f.choose(f.eq(angle, slope), offset, result)
-    return [slope, result]
+        nodes += [[offset], (f.eq(angle, slope), len(nodes), len(nodes) - 1)]
+    return [slope, *f.cases(nodes)]
 
 
 def _median_of_slopes(run: Run, repeated: bool) -> Plane:
@@ -321,19 +322,28 @@ def _program(run: Run, label: Any, at: Any, steps: Any, output: Any, fault: Any)
             refuse("a combination of earlier values", form)
         return combine((c, values[name]) for name, c in linear(form).items())
 
+    def branch(node: Any, earlier: list[Branch]) -> Branch:
+        relations = {"<": f.lt, "<=": f.le, "==": f.eq}
+        if word(items(node, least=1)[0], ["leaf", *relations]) == "leaf":
+            return list(map(value, items(items(node, 2)[1], len(earlier[0]) if earlier else None)))
+        yes, no = (integer(k, 0, len(earlier) - 1) for k in items(node, 4)[2:])
+        return relations[node[0]](value(node[1]), {}), yes, no
+
     for step in items(steps):
-        kind = word(items(step, least=1)[0], ("kth", "if", "call"))
-        first, second, *_ = items(step, 3 if kind == "kth" else 4)[1:]
+        kind = word(items(step, least=1)[0], ("kth", "cases", "call"))
         if kind == "kth":
-            results = [f.kth(integer(first, 1, len(items(second))), list(map(value, second)))]
-        elif kind == "if":
-            test, relation = items(first, 2)
-            compare = {"<": f.lt, "<=": f.le, "==": f.eq}[word(relation, ("<", "<=", "=="))]
-            results = [f.choose(compare(value(test), {}), value(second), value(step[3]))]
+            _, k, forms = items(step, 3)
+            results = [f.kth(integer(k, 1, len(items(forms))), list(map(value, forms)))]
+        elif kind == "cases":
+            nodes: list[Branch] = []
+            for node in items(items(step, 2)[1], least=1):
+                nodes.append(branch(node, nodes))
+            results = f.cases(nodes)
         else:
-            tag(first, "name", ("grh", "brown_mood", "tukey", "l1", "quantile"))
-            inputs = [value(form) for form in items(step[3], len(points(second)))]
-            results = define(first, Run(f, points(second), inputs, run.hints))
+            _, spec, where, forms = items(step, 4)
+            tag(spec, "name", ("grh", "brown_mood", "tukey", "l1", "quantile"))
+            inputs = list(map(value, items(forms, len(points(where)))))
+            results = define(spec, Run(f, points(where), inputs, run.hints))
         values.update({str(len(values) - 1 + j): result for j, result in enumerate(results)})
     f.faults.append(f.lt({}, value(fault)))
     return [value(form) for form in items(output, len(run.x[0]) + 1)]

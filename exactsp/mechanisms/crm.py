@@ -8,7 +8,7 @@ from exactsp.core.data import Points, as_agents, require_agents
 from exactsp.core.errors import DesignError, look_up
 from exactsp.core.numbers import show
 from exactsp.mechanisms.base import Explicit
-from exactsp.symbolic.traced import if_equal, kth, median, median_rank
+from exactsp.symbolic.traced import first_match, kth, median, median_rank
 
 
 @dataclass(frozen=True, repr=False)
@@ -69,11 +69,7 @@ class Crm(Explicit):
         slope = kth(rivals.values(), k)
         if self.intercept != "directing":
             return slope, median([y[i] - slope * x[i][0] for i in sources], self.intercept)
-        *earlier, last = rivals
-        intercept = y[last] - slope * x[last][0]
-        for i in reversed(earlier):
-            intercept = if_equal(rivals[i], slope, y[i] - slope * x[i][0], intercept)
-        return slope, intercept
+        return slope, first_match(slope, [(m, y[i] - slope * x[i][0]) for i, m in rivals.items()])
 
 
 def _median_angle(left: Any, right: Any, side: str) -> tuple[Any, int]:

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from exactsp.core.numbers import common_denominator
-from exactsp.symbolic.program import Call, If, Program
+from exactsp.symbolic.program import Call, Cases, Leaf, Program
 from exactsp.symbolic.terms import relates
 
 
@@ -179,6 +179,27 @@ def _kth(k: int, values: Sequence[Block]) -> Block:
     return Block(smallest[-1], denominator, bound)
 
 
+def _cases(step: Cases, inputs: list[Block]) -> list[Block]:
+    """From the root down, each node passes on the mask of the profiles that reach it."""
+    results = [Block.of(0)] * step.size
+    masks: dict[int, Any] = {len(step.nodes) - 1: np.ones(1, bool)}
+    tests: dict[tuple[int, str], Any] = {}
+    for k in reversed(range(len(step.nodes))):
+        node, mask = step.nodes[k], masks.pop(k, np.False_)
+        if not mask.any():
+            continue
+        if isinstance(node, Leaf):
+            results = [
+                where(mask, inputs[j], r) for j, r in zip(node.results, results, strict=True)
+            ]
+            continue
+        if (key := (node.test, node.relation)) not in tests:
+            tests[key] = relates(inputs[node.test], node.relation)
+        for child, taken in ((node.yes, tests[key]), (node.no, ~tests[key])):
+            masks[child] = masks.get(child, False) | (mask & taken)
+    return results
+
+
 def run_block(program: Program, y: Sequence[Block]) -> list[Block] | None:
     """The program's output on a block; None if a step has no fast route or a profile faults."""
     values = {str(i): block for i, block in enumerate(y)}
@@ -188,8 +209,8 @@ def run_block(program: Program, y: Sequence[Block]) -> list[Block] | None:
             results = step.rule.block(inputs)
             if results is None:
                 return None
-        elif isinstance(step, If):
-            results = [where(relates(inputs[0], step.relation), *inputs[1:])]
+        elif isinstance(step, Cases):
+            results = _cases(step, inputs)
         else:
             results = [_kth(step.k, inputs)]
         values.update(zip(names, results, strict=True))

@@ -3,11 +3,11 @@
 Values are named by number: "0" to "n - 1" are the reports, and each step adds its results.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from exactsp.core.data import Points
 from exactsp.core.numbers import encode
@@ -47,13 +47,69 @@ class Kth:
     size = 1
 
 
-@dataclass(frozen=True, eq=False)
-class If:
-    """The inputs are a test, the value if the test stands in `relation` to 0, and the other."""
+class Fork(NamedTuple):
+    """Go to node `yes` if input number `test` stands in `relation` to 0, and otherwise to `no`."""
 
+    test: int
     relation: str
+    yes: int
+    no: int
+
+
+class Leaf(NamedTuple):
+    #: The numbers of the inputs that are the results.
+    results: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Cases:
+    """A decision diagram. Nodes point to earlier ones, so the first is a leaf and the last the root.
+
+    However many branches it has, it costs a solver one variable a result.
+    """
+
+    nodes: tuple[Fork | Leaf, ...]
     inputs: tuple[Linear, ...]
-    size = 1
+
+    @property
+    def size(self) -> int:
+        return next(len(node.results) for node in self.nodes if isinstance(node, Leaf))
+
+    def holds(self, inputs: list[Linear], results: list[Linear]) -> Condition:
+        met: list[Condition] = []
+        for node in self.nodes:
+            if isinstance(node, Leaf):
+                met.append(
+                    all_of(r == inputs[j] for r, j in zip(results, node.results, strict=True))
+                )
+            else:
+                test = compare(inputs[node.test], node.relation)
+                met.append((negation(test) | met[node.yes]) & (test | met[node.no]))
+        return met[-1]
+
+
+class Diagram:
+    """Builds a `Cases` step from the leaves up, sharing equal parts. Methods return node numbers."""
+
+    def __init__(self) -> None:
+        self._nodes: dict[Fork | Leaf, int] = {}
+        self._inputs: dict[tuple[Any, ...], tuple[int, Linear]] = {}
+
+    def _input(self, term: Linear) -> int:
+        return self._inputs.setdefault(term.key, (len(self._inputs), term))[0]
+
+    def leaf(self, results: Sequence[Linear]) -> int:
+        return self._nodes.setdefault(Leaf(tuple(map(self._input, results))), len(self._nodes))
+
+    def fork(self, test: Linear, relation: str, yes: int, no: int) -> int:
+        if yes == no:
+            return yes
+        return self._nodes.setdefault(Fork(self._input(test), relation, yes, no), len(self._nodes))
+
+    def step(self, root: int) -> Cases:
+        return Cases(
+            tuple(self._nodes)[: root + 1], tuple(term for _, term in self._inputs.values())
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +122,7 @@ class Call:
         return len(self.rule.x[0]) + 1
 
 
-Step = Kth | If | Call
+Step = Kth | Cases | Call
 
 
 @dataclass(frozen=True)
@@ -104,31 +160,37 @@ class Program:
         `margins` collects numbers whose signs fix every choice that the run made.
         """
         values = {str(i): value for i, value in enumerate(y)}
-        wanted = [name for term in (*self.output, self.fault) for name in term.terms]
-        while wanted:
-            if wanted[-1] in values:
-                wanted.pop()
-                continue
-            names, step = self._makers[wanted[-1]]
-            needed = step.inputs
-            if isinstance(step, If):
-                needed = step.inputs[:1]
-                if needed[0].terms.keys() <= values.keys():
-                    taken = 1 if relates(needed[0].at(values), step.relation) else 2
-                    needed = (needed[0], step.inputs[taken])
-            if missing := [name for term in needed for name in term.terms if name not in values]:
-                wanted += missing
-            else:
-                results = _perform(step, [term.at(values) for term in needed], margins)
-                values.update(zip(names, results, strict=True))
+        self._evaluate([*self.output, self.fault], values, margins)
         return None if self.fault.at(values) > 0 else tuple(t.at(values) for t in self.output)
+
+    def _evaluate(
+        self, terms: list[Linear], values: dict[str, Fraction], margins: Vector | None
+    ) -> None:
+        """Add to `values` whatever the terms need, with a stack of the steps under way."""
+        stack: list[tuple[list[str], _Running]] = []
+        wanted = [iter([name for term in terms for name in term.terms])]
+        while wanted:
+            if (
+                name := next((name for name in wanted[-1] if name not in values), None)
+            ) is not None:
+                names, step = self._makers[name]
+                stack.append((names, _perform(step, values, margins)))
+                wanted.append(iter(()))
+            elif not stack:
+                return
+            else:
+                try:
+                    wanted[-1] = iter([name for term in next(stack[-1][1]) for name in term.terms])
+                except StopIteration as done:
+                    values.update(zip(stack.pop()[0], done.value, strict=False))
+                    wanted.pop()
 
     def encode(self, y: Sequence[Linear], prefix: str) -> Encoding:
         values = {str(i): value for i, value in enumerate(y)}
         conditions = []
         for names, step in self.named_steps():
             inputs = [Linear.of(term.at(values)) for term in step.inputs]
-            size = step.rule.unknowns if isinstance(step, Call) else 1
+            size = step.rule.unknowns if isinstance(step, Call) else step.size
             results = [Linear.variable(f"{prefix}{names[0]}_{j}") for j in range(size)]
             values.update(zip(names, results, strict=False))
             if isinstance(step, Call):
@@ -136,9 +198,7 @@ class Program:
             elif isinstance(step, Kth):
                 conditions.append(is_kth(step.k, inputs, results[0]))
             else:
-                test = compare(inputs[0], step.relation)
-                conditions.append(negation(test) | (results[0] == inputs[1]))
-                conditions.append(test | (results[0] == inputs[2]))
+                conditions.append(step.holds(inputs, results))
         output = [Linear.of(term.at(values)) for term in self.output]
         return Encoding(all_of(conditions), output, Linear.of(self.fault.at(values)) > 0)
 
@@ -156,7 +216,13 @@ class Program:
             elif isinstance(step, Kth):
                 steps.append(["kth", step.k, inputs])
             else:
-                steps.append(["if", [inputs[0], step.relation], *inputs[1:]])
+                nodes = [
+                    ["leaf", [inputs[j] for j in node.results]]
+                    if isinstance(node, Leaf)
+                    else [node.relation, inputs[node.test], node.yes, node.no]
+                    for node in step.nodes
+                ]
+                steps.append(["cases", nodes])
         body = {"steps": steps, "output": list(map(form, self.output)), "fault": form(self.fault)}
         return dict(encode({"name": "program", "label": label, "points": x, **body}))
 
@@ -168,27 +234,37 @@ class Program:
         values = {str(i): value for i, value in enumerate(y)}
         found: list[Fraction] = []
         for names, step in self.named_steps():
-            inputs = [term.at(values) for term in step.inputs]
             if isinstance(step, Call):
-                results = to_fractions(step.rule.solve(inputs))
-                found += results
-            elif isinstance(step, If):
-                results = (inputs[1 if relates(inputs[0], step.relation) else 2],)
-            else:
-                results = _perform(step, inputs, None)
-            values.update(zip(names, results, strict=False))
+                self._evaluate(list(step.inputs), values, None)
+                solution = to_fractions(step.rule.solve([term.at(values) for term in step.inputs]))
+                values.update(zip(names, solution, strict=False))
+                found += solution
         return found
 
 
-def _perform(step: Step, inputs: list[Fraction], margins: Vector | None) -> tuple[Fraction, ...]:
-    """One step's results. For an `If`, the inputs are the test and the branch taken."""
+#: A step under way. It yields the terms that it is about to read, and returns its results.
+_Running = Generator[Sequence[Linear], None, Sequence[Fraction]]
+
+
+def _perform(step: Step, values: dict[str, Fraction], margins: Vector | None) -> _Running:
+    if isinstance(step, Cases):
+        node = step.nodes[-1]
+        while isinstance(node, Fork):
+            yield [step.inputs[node.test]]
+            test = step.inputs[node.test].at(values)
+            if margins is not None:
+                margins.append(to_q(test))
+            node = step.nodes[node.yes if relates(test, node.relation) else node.no]
+        yield (results := [step.inputs[j] for j in node.results])
+        return [term.at(values) for term in results]
+    yield step.inputs
+    inputs = [term.at(values) for term in step.inputs]
     if isinstance(step, Call):
         solution = step.rule.solve(inputs)
         if margins is not None:
             margins += step.rule.margins(inputs, solution)
         return to_fractions(solution[: step.size])
-    result = sorted(inputs)[step.k - 1] if isinstance(step, Kth) else inputs[1]
+    result = sorted(inputs)[step.k - 1]
     if margins is not None:
-        gaps = [value - result for value in inputs] if isinstance(step, Kth) else inputs[:1]
-        margins += map(to_q, gaps)
-    return (result,)
+        margins += (to_q(value - result) for value in inputs)
+    return [result]

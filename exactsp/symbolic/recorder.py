@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 from exactsp.core.source import user_line
 from exactsp.geometry.linalg import ZERO, to_fraction, to_q
 from exactsp.geometry.simplex import Bound, Simplex
-from exactsp.symbolic.program import Call, If, Program, Step
+from exactsp.symbolic.program import Call, Cases, Leaf, Program, Step
 from exactsp.symbolic.terms import Linear, relates
 
 MAX_BRANCHES = 300
@@ -51,10 +51,12 @@ class Recorder:
 
     def record(self, step: Step) -> list[Linear]:
         """The step's results. An equal step recorded earlier is shared."""
+        if isinstance(step, Cases) and isinstance(root := step.nodes[-1], Leaf):
+            return [step.inputs[j] for j in root.results]
         if isinstance(step, Call):
             detail: Any = (step.rule.x, repr(step.rule.statement()))
         else:
-            detail = step.relation if isinstance(step, If) else step.k
+            detail = step.nodes if isinstance(step, Cases) else step.k
         key = (detail, *(term.key for term in step.inputs))
         if key not in self._steps:
             self._steps[key] = self._size, step

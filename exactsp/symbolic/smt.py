@@ -44,9 +44,9 @@ class _Writer:
 
     def script(self, f: Condition) -> list[str]:
         parts = f.parts if isinstance(f, Formula) and f.operator == "and" else (f,)
-        # "At most one liar" nests one level deeper for each agent.
+        # "At most one liar" nests one level deeper for each agent, and a trace for each fork.
         limit = sys.getrecursionlimit()
-        sys.setrecursionlimit(max(limit, 8 * len(parts) + 1000))
+        sys.setrecursionlimit(max(limit, 8 * len(parts) + 4000))
         try:
             assertions = [f"(assert {self.formula(part)})" for part in parts]
         finally:

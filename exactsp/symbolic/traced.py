@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 from exactsp.core.errors import InputError, look_up
 from exactsp.core.numbers import as_rational, whole
 from exactsp.core.source import is_ours
-from exactsp.symbolic.program import Call, If, Implicit, Kth
+from exactsp.symbolic.program import Call, Diagram, Implicit, Kth
 from exactsp.symbolic.recorder import Recorder
 from exactsp.symbolic.terms import Linear
 
@@ -204,13 +204,16 @@ def median(values: Iterable[Any], side: str = "left") -> Any:
     return kth(listed, median_rank(len(listed), side))
 
 
-def if_equal(a: Any, b: Any, then: Any, otherwise: Any) -> Any:
-    """`then if a == b else otherwise`, traced as one step."""
-    recorder = recorder_of([a, b])
+def first_match(value: Any, pairs: Sequence[tuple[Any, Any]]) -> Any:
+    """The result of the first (key, result) whose key equals `value`, or else the last result."""
+    recorder = recorder_of([value, *(key for key, _ in pairs)])
     if recorder is None:
-        return then if a == b else otherwise
-    inputs = term_of(a - b), term_of(then), term_of(otherwise)
-    return Traced(recorder, recorder.record(If("==", inputs))[0])
+        return next((result for key, result in pairs if key == value), pairs[-1][1])
+    diagram = Diagram()
+    node = diagram.leaf([term_of(pairs[-1][1])])
+    for key, result in reversed(pairs[:-1]):
+        node = diagram.fork(term_of(key - value), "==", diagram.leaf([term_of(result)]), node)
+    return Traced(recorder, recorder.record(diagram.step(node))[0])
 
 
 def call(recorder: Recorder, rule: Implicit, y: Sequence[Any]) -> tuple[Traced, ...]:

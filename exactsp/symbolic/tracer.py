@@ -11,7 +11,7 @@ from typing import Any
 
 from exactsp.core.errors import MechanismError
 from exactsp.symbolic.inspection import Inspection
-from exactsp.symbolic.program import If, Program
+from exactsp.symbolic.program import Diagram, Program
 from exactsp.symbolic.recorder import Recorder, Untraceable
 from exactsp.symbolic.terms import Linear
 from exactsp.symbolic.traced import Traced, as_fraction, can_select, recorder_of, select, term_of
@@ -51,6 +51,7 @@ def trace(function: Function, source: object, template: Template, seconds: float
     recorder = Recorder(len(template))
     root, samples = _Node(), _random_profiles(len(template))
     pending: list[list[bool]] = [[]]
+    ends: list[list[Linear] | None] = []
 
     def fill(sample: Sequence[Fraction]) -> list[Fraction]:
         return [v if fixed is None else fixed for fixed, v in zip(template, sample, strict=True)]
@@ -60,6 +61,7 @@ def trace(function: Function, source: object, template: Template, seconds: float
         for _ in range(MAX_PATHS):
             answers = pending.pop()
             output = _run(function, recorder, template, answers)
+            ends.append(output)
             before.require_unchanged()
             _graft(root, recorder, output, len(answers))
             given = [answer for _, _, answer in recorder.forks]
@@ -69,11 +71,10 @@ def trace(function: Function, source: object, template: Template, seconds: float
                 break
         else:
             raise Untraceable(f"{recorder.line} forks into more than {MAX_PATHS:,} paths")
-        output, fault = _merge(recorder, root)
-        if output is None:
+        if all(end is None for end in ends):
             function(fill(samples[0]))  # a plain mistake is reported as one
             raise Untraceable("the function raises on traced reports alone")
-        program = recorder.program(output, fault)
+        program = _merge(recorder, root, ends)
         for y in map(fill, samples):
             actual = None
             with contextlib.suppress(MechanismError):
@@ -126,18 +127,19 @@ def _graft(node: _Node, recorder: Recorder, output: list[Linear] | None, replaye
     node.output = output
 
 
-def _merge(recorder: Recorder, node: _Node) -> tuple[list[Linear] | None, Linear]:
-    """The output and the fault flag of a subtree, with an `If` step wherever its branches differ."""
-    if node.fork is None:
-        return node.output, Linear.of(int(node.output is None))
-    test, relation = node.fork
+def _merge(recorder: Recorder, root: _Node, ends: list[list[Linear] | None]) -> Program:
+    """One `Cases` step for the whole tree. If some path raised, a last result flags it."""
+    diagram, faulty = Diagram(), int(any(end is None for end in ends))
+    size = max(len(end or ()) for end in ends)
 
-    def either(a: Linear, b: Linear) -> Linear:
-        return a if a.key == b.key else recorder.record(If(relation, (test, a, b)))[0]
+    def add(node: _Node) -> int:
+        if node.fork:
+            return diagram.fork(*node.fork, add(node.branches[True]), add(node.branches[False]))
+        flag = [Linear.of(int(node.output is None))] * faulty
+        return diagram.leaf((node.output or [Linear.of(0)] * size) + flag)
 
-    yes, yes_fault = _merge(recorder, node.branches[True])
-    no, no_fault = _merge(recorder, node.branches[False])
-    return list(map(either, yes, no)) if yes and no else yes or no, either(yes_fault, no_fault)
+    results = recorder.record(diagram.step(add(root)))
+    return recorder.program(results[:size], results[size] if faulty else Linear.of(0))
 
 
 @contextlib.contextmanager
@@ -159,7 +161,7 @@ def _alarm(recorder: Recorder, seconds: float) -> Iterator[None]:
 @contextlib.contextmanager
 def _without_forks() -> Iterator[None]:
     """Make `sorted`, `min` and `max` of reports single steps, and let `Fraction` take reports."""
-    plain_sorted, plain_min, plain_max = sorted, min, max
+    plain_sorted = sorted
     plain_new = Fraction.__dict__["__new__"]
 
     def traced_sorted(values: Any, /, *, key: Any = None, reverse: bool = False) -> list[Any]:
@@ -191,13 +193,15 @@ def _without_forks() -> Iterator[None]:
 
     patches = {
         "sorted": traced_sorted,
-        "min": extreme(plain_min, largest=False),
-        "max": extreme(plain_max, largest=True),
+        "min": extreme(min, largest=False),
+        "max": extreme(max, largest=True),
+        "print": lambda *_, **__: None,  # showing a report would end the trace
     }
+    originals = {name: vars(builtins)[name] for name in patches}
     vars(builtins).update(patches)
     type.__setattr__(Fraction, "__new__", staticmethod(traced_new))
     try:
         yield
     finally:
-        vars(builtins).update(sorted=plain_sorted, min=plain_min, max=plain_max)
+        vars(builtins).update(originals)
         type.__setattr__(Fraction, "__new__", plain_new)

@@ -78,6 +78,11 @@ def test_what_is_passed_over_is_noted(read):
     assert [note.split()[3] for note in read(SAME["labels"]).notes] == ["name,", "note,"]
 
 
+def test_a_total_row_is_kept_and_pointed_out(read):
+    table = read("name,y\na,1\nb,2\nTotal,3\n")
+    assert table.y == (1, 2, 3) and "row 4 looks like a summary" in table.notes[-1]
+
+
 def test_choosing_columns(read):
     assert read(CLEAN, " SIZE ").y == read(CLEAN, 1).y == read(CLEAN, x="Price").y == (1, 2, 4)
     assert read(CLEAN, x="").x == ((), (), ())

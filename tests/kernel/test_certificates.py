@@ -138,15 +138,18 @@ def interpret(program, y):
     def value(form):
         return sum(F(c) * (values[int(name)] if name else 1) for name, c in form.items()) + F(0)
 
-    for kind, first, second, *rest in program["steps"]:
+    for kind, first, *rest in program["steps"]:
         if kind == "kth":
-            values.append(exactsp.kth(map(value, second), first))
-        elif kind == "if":
-            test = value(first[0])
-            holds = test < 0 if first[1] == "<" else test <= 0 if first[1] == "<=" else test == 0
-            values.append(value(second if holds else rest[0]))
+            values.append(exactsp.kth(map(value, rest[0]), first))
+        elif kind == "cases":
+            node = first[-1]
+            while node[0] != "leaf":
+                test = value(node[1])
+                holds = test < 0 if node[0] == "<" else test <= 0 if node[0] == "<=" else test == 0
+                node = first[node[2] if holds else node[3]]
+            values += list(map(value, node[1]))
         else:
-            values += first(second, list(map(value, rest[0])))
+            values += first(rest[0], list(map(value, rest[1])))
     return None if value(program["fault"]) > 0 else list(map(value, program["output"]))
 
 

@@ -111,6 +111,7 @@ def local_import(x, y):
         lambda x, y: (
             exactsp.crm(x, y) if y[0] == y[1] else exactsp.fit("ols", x, [1, 2, 4]).hyperplane
         ),
+        lambda x, y: print(y) or (0, y[0]),
         loops,
         in_place,
         local_import,
@@ -221,6 +222,18 @@ def test_what_cannot_be_traced_is_never_proved(function, cause):
     assert result.verdict == "unknown"
     assert cause in result.reason
     assert "test_tracer.py:" in result.reason or isinstance(function, Stateful)
+
+
+def test_a_six_agent_line_that_sorts_by_key():
+    def line(x, y):
+        def slope(i, j):
+            return (y[j] - y[i]) / (x[j][0] - x[i][0])
+
+        partner = [sorted((3, 4, 5), key=lambda j, i=i: slope(i, j))[1] for i in range(3)]
+        i = sorted(range(3), key=lambda i: slope(i, partner[i]))[1]
+        return slope(i, partner[i]), y[i] - slope(i, partner[i]) * x[i][0]
+
+    assert prove(line, "0 1 3 6 10 15", same_as="brown_mood").verdict == "proved"
 
 
 def test_the_cause_names_its_line():
