@@ -85,7 +85,8 @@ def reach():
             name = "a user's line" if kind == user else kind
             yield (
                 f"Certified GSP of {name}, n = {n}",
-                f"{proof}; {file.stat().st_size / 1e6:.1f} MB file, verified in {check.seconds:.2f} s",
+                f"{proof}; {file.stat().st_size / 1e6:.1f} MB file, "
+                f"verified in {check.seconds:.2f} s",
                 "",
                 "60 s and 2 GB each" * is_target,
                 max(proof.seconds, check.seconds) < 60 and proof.megabytes < 2000

@@ -75,7 +75,7 @@ def _families(
     under 1/2. So for each split, the plane where one side's coordinates sum to 1/2 separates it.
     """
     offsets, edge = choices(small_integers(1)), 2 * d + 1
-    shears = [draw(choices(small_integers(2))) for _ in range(d - 1)]
+    shears = [Fraction(0), *(draw(choices(small_integers(2))) for _ in range(d - 1))]
     x: list[tuple[Fraction, ...]] = []
     sets, ranks = [], []
     for t in range(d + 1):
@@ -84,5 +84,5 @@ def _families(
         ranks.append(draw(choices(range(1, size + 1))))
         for _ in range(size):
             point = [edge * (k + 1 == t) + draw(offsets) for k in range(d)]
-            x.append(tuple(c + s * point[0] for c, s in zip(point, [0, *shears], strict=False)))
+            x.append(tuple(c + s * point[0] for c, s in zip(point, shears, strict=False)))
     return tuple(x), tuple(sets), tuple(ranks)

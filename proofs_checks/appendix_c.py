@@ -47,7 +47,8 @@ def as_l1(q: Fraction, x: designs.Points) -> Any:
     "Quantile regression is not strategyproof.",
     expected="refuted",
     erratum="The check loss is half the L1 loss plus a linear regularizer, so Theorem 1 covers it. "
-    "On the appendix's data the misreport does not move the line, and the dashed line is not optimal.",
+    "On the appendix's data the misreport does not move the line, and the dashed line is "
+    "not optimal.",
 )
 def check(depth: Depth) -> Findings:
     rule, scope = quantile(Q), "the appendix's table"

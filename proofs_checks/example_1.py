@@ -3,7 +3,7 @@
 from exactsp import crm, fit, prove, replay
 from exactsp.claims import Depth, Findings, claim, equal, fails, repaired
 
-X, TRUTH, REPORTS = "1 3 5 0 2 4", "0 1 1.9 1 2 3".split(), "0 1 1.9 1 2 1.8".split()
+X, TRUTH, REPORTS = "1 3 5 0 2 4", [0, 1, "1.9", 1, 2, 3], [0, 1, "1.9", 1, 2, "1.8"]
 PROSE = crm(sources=[0, 1, 2], targets=[3, 4, 5])
 FORMULA = PROSE(intercept="left")
 

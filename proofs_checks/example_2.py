@@ -4,7 +4,7 @@ from exactsp import crm, fit, prove, replay
 from exactsp.claims import Depth, Findings, claim, equal, fails, repaired
 
 X = "3 9 11 13 14 4 4.3 7 8 12"
-TRUTH = "12 9.5 9 4.5 11 8 12 6.5 7.5 11".split()
+TRUTH = ["12", "9.5", "9", "4.5", "11", "8", "12", "6.5", "7.5", "11"]
 PROSE = crm(sources=range(5))
 FORMULA = PROSE(intercept="left")
 

@@ -21,7 +21,7 @@ def basis_spans(x: Any, m: int = 2) -> bool:
 
 @claim(
     "impartial-space",
-    "Impartial mechanisms are sums of terms that depend on one set's reports and vanish at its points.",
+    "Impartial mechanisms are sums of terms in one set's reports that vanish at its points.",
 )
 def check(depth: Depth) -> Findings:
     statement, most = (

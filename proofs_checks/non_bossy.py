@@ -12,7 +12,8 @@ from proofs_checks.support.resistant import mechanisms
 
 def equivalent(case: Any, preferences: str = "strict") -> bool:
     gsp, sp, quiet = (
-        prove(*case, name, preferences=preferences) for name in ("gsp", "sp", "non-bossy")
+        prove(case[0], case[1], name, preferences=preferences)
+        for name in ("gsp", "sp", "non-bossy")
     )
     decided = "unknown" not in (gsp.verdict, sp.verdict, quiet.verdict)
     return decided and gsp.holds == (sp.holds and quiet.holds)

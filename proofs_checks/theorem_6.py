@@ -47,7 +47,8 @@ def check(depth: Depth) -> Findings:
     statement = "each choice of counts has exactly one oriented cut"
     shape = depth.pick((2, 2), (3, 2))
     families = list(islice(designs.lattice_families(2, shape, 3), 0, None, depth.pick(2, 1)))
-    scope = f"{depth.pick('every second pair', 'all pairs')} of sets of sizes {shape} on a 3 by 3 lattice"
+    which = depth.pick("every second pair", "all pairs")
+    scope = f"{which} of sets of sizes {shape} on a 3 by 3 lattice"
     spread = [family for family in families if general_position(family)]
     good = [family for family in spread if separable(*family).holds]
     yield for_all(statement, f"{scope} that meet the hypotheses", good, cuts_once)

@@ -6,7 +6,21 @@ from pathlib import Path
 import exactsp
 
 ROOT = Path(__file__).parents[1]
-LAYERS = "kernel core geometry symbolic mechanisms engines formats claims commands cli strategies testing __main__".split()
+LAYERS = [
+    "kernel",
+    "core",
+    "geometry",
+    "symbolic",
+    "mechanisms",
+    "engines",
+    "formats",
+    "claims",
+    "commands",
+    "cli",
+    "strategies",
+    "testing",
+    "__main__",
+]
 
 
 def imports(path):
@@ -51,7 +65,8 @@ def test_every_public_name_exists_and_is_documented():
 
 
 def test_a_small_fit_loads_nothing_heavy():
-    code = "import sys, exactsp, exactsp.cli.running; exactsp.fit('l1', 2, [0, 1]); print(*sys.modules)"
+    code = "import sys, exactsp, exactsp.cli.running\n"
+    code += "exactsp.fit('l1', 2, [0, 1]); print(*sys.modules)"
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     ).stdout

@@ -2,10 +2,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exactsp import InputError, claim, prove, search, separable, strategies, sweep, testing
+from exactsp import InputError, claim, prove, replay, search, separable, strategies, sweep, testing
 from exactsp.claims import aside, equal, every, fails, for_all, for_samples, needs, repaired
 
 TRUE, FALSE = equal("1", "once", 1, 1), equal("1", "once", 1, 2)
+SAMPLED = for_samples("anything", "numbers", strategies.rationals(), lambda v: True, examples=3)
 OPEN = for_all("anything", "nothing", [], bool)
 
 
@@ -20,6 +21,9 @@ OPEN = for_all("anything", "nothing", [], bool)
         ([FALSE, repaired(FALSE)], "refuted"),
         ([FALSE, repaired(OPEN)], "unknown"),
         ([TRUE, OPEN], "unknown"),
+        ([SAMPLED], "holds"),
+        ([fails(SAMPLED)], "unknown"),
+        ([fails(replay("l1", 1, "0", "1"))], "refuted"),
         ([TRUE, aside(FALSE)], "unknown"),
         ([repaired(TRUE)], "unknown"),
         ([], "unknown"),

@@ -17,7 +17,11 @@ class DesignError(InputError):
 
 
 class MechanismError(InputError):
-    """A user's function raised, returned something other than a hyperplane, or is erratic."""
+    """A user's function raised, or returned something other than a hyperplane."""
+
+
+class ErraticError(InputError):
+    """A user's function gave two answers on the same reports."""
 
 
 def printable(text: object) -> str:

@@ -99,6 +99,7 @@ def _serve(work: Callable[[], Iterable[Any]], sender: Connection, seconds: float
     if CAN_FORK:  # should the parent be killed, the child must not spin for ever
         signal.signal(signal.SIGPROF, signal.SIG_DFL)
         signal.setitimer(signal.ITIMER_PROF, (seconds + 5) * (os.cpu_count() or 1))
+    sys.set_int_max_str_digits(0)  # z3 hands numbers back as text
     message: tuple[str, Any] = ("done", None)
     try:
         for value in work():

@@ -104,7 +104,7 @@ def whole(value: Any, what: str, least: int = 0) -> int:
     """A count, a rank or an agent's number."""
     if isinstance(value, Fraction) and value.denominator == 1:
         value = value.numerator
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or value < least:  # type: ignore[operator]
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or value < least:
         shown = show(value) if isinstance(value, Fraction) else quoted(value)
         raise InputError(f"{what} must be a whole number from {least} up, not {shown}")
     return operator.index(value)

@@ -29,10 +29,10 @@ class Evidence:
         """Whether the result is as predicted; None if it was left open."""
         if self.result.verdict != "unknown":
             return self.result.holds != self.predicts_failure
-        if not self.result.samples:
-            return None
-        # Sampling without a find speaks for a statement. A replay that fails is decisive.
-        return not self.predicts_failure
+        if self.result.profiles:  # a replay showed that a supposed counterexample is none
+            return not self.predicts_failure
+        # Sampling without a find speaks for a statement, but cannot rule out a counterexample.
+        return True if self.result.samples and not self.predicts_failure else None
 
     @property
     def label(self) -> str:
@@ -111,5 +111,7 @@ class Report(Displayed):
         )
 
     def __str__(self) -> str:
-        blocks = [claim.describe(witnesses=len(self.claims) <= 3) for claim in self.claims]
-        return "\n\n".join([*blocks, self.summary])
+        few = len(self.claims) <= 3
+        blocks = [claim.describe(witnesses=few) for claim in self.claims]
+        hint = "" if few else "\nName up to three claims to see all of their witnesses."
+        return "\n\n".join([*blocks, self.summary + hint])

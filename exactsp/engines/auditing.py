@@ -16,6 +16,7 @@ from exactsp.core.data import (
     require_agents,
     show_points,
 )
+from exactsp.core.errors import ErraticError
 from exactsp.core.isolation import as_seconds, last_answer
 from exactsp.core.numbers import Extended, whole
 from exactsp.core.properties import Property, as_property
@@ -48,11 +49,19 @@ def audit_data(
     who = "each agent in turn" if agent is None else f"agent {agent}"
     scope = f"{show_points(x)}; the given true values; all real reports by {who}; {prop.scope}"
     unknown = Result(verdict="unknown", statement=statement_of(rule.mechanism, prop), scope=scope)
-    unknown = replace(unknown, statement=f"{unknown.statement} on this data")
+    only = "" if agent is None else f" for agent {agent}"
+    unknown = replace(unknown, statement=f"{unknown.statement}{only} on this data")
 
     def refuted(i: int, report: Fraction) -> Result | None:
         witness = manipulation(rule, prop, y, _with(y, i, report))
-        return witness and refutation(rule, prop, witness, scope, certificate)
+        return refutation(rule, prop, witness, scope, certificate) if witness else None
+
+    def sampled() -> Result | None:
+        tries = (refuted(i, report) for i in agents for report in _trial_reports(rule, y, i))
+        try:
+            return next((found for found in tries if found is not None), None)
+        except ErraticError:
+            return None
 
     def answers() -> Iterator[Result]:
         result, audits = unknown, []
@@ -62,11 +71,7 @@ def audit_data(
             except Untraceable as cause:
                 reason = f"The outcome cannot be traced: {cause}."
                 yield (result := replace(result, agents=tuple(audits), reason=reason))
-                tries = (refuted(j, r) for j in agents for r in _trial_reports(rule, y, j))
-                if (
-                    not result.witness
-                    and (found := next((t for t in tries if t is not None), None)) is not None
-                ):
+                if not result.witness and (found := sampled()) is not None:
                     yield replace(found, agents=result.agents, reason=reason)
                 return
             if not result.witness and (report := audits[-1].best_report) is not None:
@@ -112,7 +117,8 @@ def _audit_agent(rule: Rule, prop: Property, y: Profile, i: int, seconds: float)
         if prop.allows(peak, old, piece(report))
     ]
     best = min(gains)[-1] if gains else None
-    audit = AgentAudit(i, peak, old, *clamp_bounds(pieces), bool(gains), best, pieces)
+    lower, upper = clamp_bounds(pieces)
+    audit = AgentAudit(i, peak, old, lower, upper, bool(gains), best, pieces)
     if audit.outcome_at(peak) != old:
         raise erratic(rule, y)
     return audit

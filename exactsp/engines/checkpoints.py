@@ -27,7 +27,7 @@ class Journal:
         self._workers, self._database = workers, database
 
     def map(self, phase: str, work: Callable[[Span], T], total: int, size: int) -> Iterator[T]:
-        """The results for the spans of range(total), in order: each is JSON, or a list of blocks."""
+        """The results for spans of range(total), in order. Each is JSON or a list of blocks."""
         spans = [(start, min(start + size, total)) for start in range(0, total, size)]
         db = self._database
         query = "SELECT start, stop FROM pieces WHERE phase = ?"

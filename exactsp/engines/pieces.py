@@ -85,7 +85,7 @@ def clamp_bounds(pieces: tuple[Piece, ...]) -> tuple[Extended, Extended] | tuple
     def agrees(piece: Piece) -> bool:
         if piece.start == piece.end:
             return piece.offset == sorted([piece.start, lower, upper])[1]
-        if (piece.slope, piece.offset) == (1, 0):
+        if piece.slope == 1 and piece.offset == 0:
             return lower <= piece.start and piece.end <= upper
         flat_low = piece.offset == lower and (piece.end <= lower or lower == upper)
         return not piece.slope and (flat_low or (piece.offset == upper and piece.start >= upper))

@@ -9,7 +9,7 @@ from random import Random
 from typing import Any
 
 from exactsp.core.data import as_points
-from exactsp.core.errors import InputError, look_up
+from exactsp.core.errors import ErraticError, InputError, look_up
 from exactsp.core.files import PathLike, require_writable, write_file
 from exactsp.core.isolation import as_seconds, last_answer
 from exactsp.core.properties import ADJECTIVES, as_property
@@ -127,7 +127,7 @@ class _Attempt:
             ]
             write_file(self.script, smtlib(q.formula(programs), comments))
         if isinstance(q, Incentives) and isinstance(q.rule, ImplicitRule) and self.method == "auto":
-            with contextlib.suppress(NoProofError, UnreadableError):
+            with contextlib.suppress(NoProofError, InputError, UnreadableError):
                 proof = certifying.by_counting(q.rule, q.prop)
                 proved = q.result("proved", "By a counting proof, which the kernel has checked.")
                 yield replace(proved, certificate=proof if q.certify else None)
@@ -142,7 +142,9 @@ class _Attempt:
             yield from self._sampling("z3's counterexample did not replay on the real mechanism.")
         else:
             yield refuted
-            if (smaller := q.refute(self._smaller(formula, model), final=True)) is not None:
+            if (
+                smaller := q.refute(self._smaller(formula, q.plainly(programs), model), final=True)
+            ) is not None:
                 yield smaller
 
     def _program(self, k: int) -> Program:
@@ -182,19 +184,24 @@ class _Attempt:
 
     def _sampling(self, cause: str) -> Iterator[Result]:
         yield self.question.result("unknown", cause)
-        found = self.question.sample()
+        try:
+            found = self.question.sample()
+        except ErraticError as error:
+            yield self.question.result("unknown", f"{cause} {error}.")
+            return
         if found is None:
             yield self.question.result("unknown", f"{cause} Sampling found no counterexample.")
         else:
             yield replace(found, reason=f"{cause} Sampling found this counterexample.")
 
-    def _smaller(self, formula: Condition, model: Model) -> Model:
+    def _smaller(self, formula: Condition, plainly: Condition, model: Model) -> Model:
         for narrowing in self.question.narrowings():
             found = satisfy(formula & narrowing, list(model), self.left, _EFFORT)
             if isinstance(found, dict):
                 formula, model = formula & narrowing, found
                 break
-        return self._on_integers(formula, model)
+        plain = self._on_integers(formula & plainly, model)
+        return self._on_integers(formula, model) if plain is model else plain
 
     def _on_integers(self, formula: Condition, model: Model) -> Model:
         """A solution in ever smaller ranges of integers, for as long as z3 finds one."""

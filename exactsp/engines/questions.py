@@ -6,12 +6,12 @@ from dataclasses import replace
 from fractions import Fraction
 
 from exactsp.core.data import Hyperplane, Profile, outcome, show_points
-from exactsp.core.properties import Property
+from exactsp.core.properties import Property, as_property
 from exactsp.core.results import Certificate, Result, Verdict
 from exactsp.core.witnesses import Outputs
 from exactsp.engines import certifying
 from exactsp.engines.certificates import difference_certificate
-from exactsp.engines.replaying import manipulation, refutation, shrink, statement_of
+from exactsp.engines.replaying import manipulation, refutation, require_steady, shrink, statement_of
 from exactsp.mechanisms.base import ImplicitRule, Rule
 from exactsp.symbolic.program import Program
 from exactsp.symbolic.smt import Model, satisfy
@@ -54,6 +54,10 @@ class Question(ABC):
         """Conditions to try for a simpler counterexample, the most wanted first."""
         return iter(())
 
+    def plainly(self, programs: list[Program]) -> Condition:
+        """A condition to try next, for a counterexample that is easier to believe."""
+        return True
+
     def proof(self, programs: list[Program]) -> Certificate | None:
         return None
 
@@ -71,17 +75,24 @@ class Incentives(Question):
         self.y, self.z = variables("y", self.n), variables("z", self.n)
 
     def formula(self, programs: list[Program]) -> Condition:
-        first, second = programs[0].encode(self.y, "t"), programs[0].encode(self.z, "r")
+        return all_of(self._parts(programs[0], self.prop))
+
+    def plainly(self, programs: list[Program]) -> Condition:
+        return self._parts(programs[0], as_property(self.prop.name, "symmetric"))[-1]
+
+    def _parts(self, program: Program, prop: Property) -> list[Condition]:
+        first, second = program.encode(self.y, "t"), program.encode(self.z, "r")
         old, new = ([outcome(run.output, point) for point in self.x] for run in (first, second))
-        violation = self.prop.violated(self.y, self.z, old, new)
-        return all_of([first.conditions, second.conditions, violation])
+        return [first.conditions, second.conditions, prop.violated(self.y, self.z, old, new)]
 
     def refute(self, model: Model, final: bool) -> Result | None:
         pair = profile(model, "y", self.n), profile(model, "z", self.n)
         witness = manipulation(self.rule, self.prop, *pair)
         if witness and final:
             witness = manipulation(self.rule, self.prop, *shrink(self.rule, self.prop, *pair))
-        return witness and refutation(self.rule, self.prop, witness, self.scope, self.certify)
+        return (
+            refutation(self.rule, self.prop, witness, self.scope, self.certify) if witness else None
+        )
 
     def narrowings(self) -> Iterator[Condition]:
         for liars in range(1, 1 if self.prop.alone else self.n):
@@ -120,6 +131,8 @@ class Sameness(Question):
         one, two = (Hyperplane.of(rule(y)) for rule in self.rules)
         if one == two:
             return None
+        for rule, plane in zip(self.rules, (one, two), strict=True):
+            require_steady(rule, [(y, plane)])
         certificate = difference_certificate(self.rule, self.rules[1], y) if self.certify else None
         witness = Outputs(self.x, y, (one, two))
         return replace(self.result("refuted"), witness=witness, certificate=certificate)

@@ -17,7 +17,7 @@ from exactsp.core.data import (
     require_agents,
     show_points,
 )
-from exactsp.core.errors import MechanismError
+from exactsp.core.errors import ErraticError
 from exactsp.core.numbers import common_denominator, readable, show_all
 from exactsp.core.properties import Property, as_property
 from exactsp.core.results import Result
@@ -42,10 +42,17 @@ def violates(rule: Rule, prop: Property, truth: Profile, reports: Profile) -> bo
     return bool(prop.violated(truth, reports, outcomes(rule, truth), outcomes(rule, reports)))
 
 
-def erratic(rule: Rule, y: Sequence[Fraction]) -> MechanismError:
-    return MechanismError(
+def erratic(rule: Rule, y: Sequence[Fraction]) -> ErraticError:
+    return ErraticError(
         f"{rule.mechanism} is not deterministic: it gave two answers on the reports {show_all(y)}"
     )
+
+
+def require_steady(rule: Rule, runs: list[tuple[Profile, Hyperplane]]) -> None:
+    """Run a user's function again, several times, before its answers count as evidence."""
+    for y, plane in [] if rule.mechanism.is_builtin else runs * 12:
+        if rule(y) != plane.coefficients:
+            raise erratic(rule, y)
 
 
 def manipulation(
@@ -53,10 +60,7 @@ def manipulation(
 ) -> Manipulation | None:
     """Run the real mechanism on both profiles. Every counterexample shown comes through here."""
     before, after = Hyperplane.of(rule(truth)), Hyperplane.of(rule(reports))
-    if not rule.mechanism.is_builtin:
-        for y, plane in [(reports, after), (truth, before), (truth, before), (reports, after)] * 4:
-            if rule(y) != plane.coefficients:
-                raise erratic(rule, y)
+    require_steady(rule, [(reports, after), (truth, before), (truth, before), (reports, after)])
     old, new = ([plane(point) for point in rule.x] for plane in (before, after))
     if not prop.violated(truth, reports, old, new):
         return None
@@ -94,7 +98,12 @@ def size(truth: Profile, reports: Profile) -> tuple[int, ...]:
 
 
 def shrink(rule: Rule, prop: Property, truth: Profile, reports: Profile) -> tuple[Profile, Profile]:
-    """A counterexample that no single simplification makes smaller."""
+    """A counterexample that no single simplification makes smaller.
+
+    A gain in plain distance convinces more than one across the peak, so such a gain is kept.
+    """
+    if violates(rule, plain := as_property(prop.name, "symmetric"), truth, reports):
+        prop = plain
     for _ in range(2000):
         smaller = (p for p in _neighbours(truth, reports) if size(*p) < size(truth, reports))
         found = next((pair for pair in smaller if violates(rule, prop, *pair)), None)
@@ -113,11 +122,8 @@ def _neighbours(truth: Profile, reports: Profile) -> Iterator[tuple[Profile, Pro
     both = truth + reports
     scale = common_denominator(both)
     divisor = math.gcd(*(int(v * scale) for v in both)) or 1
-    for factor, shift in [
-        (Fraction(scale, divisor), 0),
-        (-1, 0),
-        *((1, -v) for v in sorted(set(both))),
-    ]:
+    maps: list[tuple[Any, Any]] = [(Fraction(scale, divisor), 0), (-1, 0)]
+    for factor, shift in maps + [(1, -v) for v in sorted(set(both))]:
         yield tuple(v * factor + shift for v in truth), tuple(v * factor + shift for v in reports)
     for i, (y, z) in enumerate(zip(truth, reports, strict=True)):
         for value in _simpler(y):
@@ -127,7 +133,8 @@ def _neighbours(truth: Profile, reports: Profile) -> Iterator[tuple[Profile, Pro
 
 
 def _simpler(value: Fraction) -> Iterator[Fraction]:
-    yield from map(Fraction, (0, 1, -1, 2, -2, abs(value), math.floor(value), math.ceil(value)))
+    yield from map(Fraction, (0, 1, -1, 2, -2, math.floor(value), math.ceil(value)))
+    yield abs(value)
     yield from (value.limit_denominator(limit) for limit in (2, 10, 1000))
     step = int(value)
     while step := int(Fraction(step, 2)):
@@ -166,7 +173,7 @@ def replay(
         statement=statement_of(rule.mechanism, prop),
         scope=scope,
         reason=f"This is no counterexample: {flaw}.\nThe output {motion}.",
-        samples=1,
+        profiles=1,
     )
 
 

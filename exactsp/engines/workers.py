@@ -50,7 +50,7 @@ class Workers:
         if self._executor is not None:
             yield from self._remotely(self._executor, work, pieces)
             return
-        # Without fork, workers would import the user's script again; that takes an explicit executor.
+        # Without fork, a pool would run the user's script again, so none is started unasked.
         may_share = self._jobs > 1 and CAN_FORK and not _inside_a_piece.get()
         while pieces and not (may_share and heavy and len(pieces) > 1):
             start = time.monotonic()

@@ -20,6 +20,10 @@ img { display: block; max-width: 100%; height: auto; }
 .scope { color: #555; font-size: .9rem; }
 .witness, .erratum { white-space: pre-wrap; padding: .5rem .7rem; margin: .4rem 0; }
 .witness { background: #f4f4f4; } .erratum { background: #fff4e0; }
+@media (max-width: 34rem) {
+  th { display: none; } tr { display: block; border-top: 1px solid #ddd; }
+  td { display: inline-block; border: 0; } td:last-child { display: block; padding-top: 0; }
+}
 .holds { color: #00694d; } .corrected { color: #8a5300; } .refuted, .unknown { color: #b3261e; }
 """
 

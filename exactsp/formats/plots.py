@@ -1,7 +1,8 @@
-"""Pictures of results. This module and `latex` are where exact numbers become floats, to be drawn."""
+"""Pictures of results. Exact numbers become floats here, only to be drawn."""
 
 import io
 import math
+import textwrap
 import warnings
 from collections.abc import Sequence
 from fractions import Fraction
@@ -37,7 +38,7 @@ def can_draw(answer: Result | Fit) -> bool:
 
 
 def plot(answer: Result | Fit, path: PathLike | None = None) -> Any:
-    """A matplotlib figure of a counterexample, a fit, an audit or separable sets; saved if asked."""
+    """A matplotlib figure of a witness, a fit or an audit. With a path, it is saved too."""
     require_extra("matplotlib", "plot")
     from matplotlib.figure import Figure
 
@@ -49,9 +50,7 @@ def plot(answer: Result | Fit, path: PathLike | None = None) -> Any:
         title = _draw(axes, answer)
     except OverflowError:
         raise InputError("the numbers are too large to draw") from None
-    axes.set_title(
-        _text(title if len(title) <= 76 else f"{title[:40]} ... {title[-32:]}"), fontsize=10
-    )
+    axes.set_title(_text(textwrap.fill(title, 76, max_lines=3)), fontsize=10)
     axes.spines[["top", "right"]].set_visible(False)
     figure.legend(loc="outside lower center", ncols=3, fontsize=8, frameon=False)
     if path is not None:
@@ -84,7 +83,7 @@ def _draw(axes: Any, answer: Result | Fit) -> str:
     if answer.agents:
         agent = _most_telling(answer.agents)
         _audit(axes, agent)
-        return f"Agent {agent.agent}: {answer.headline}"
+        return f"Agent {agent.agent}'s outcome ({answer.headline})"
     if isinstance(witness, Manipulation):
         _manipulation(axes, witness)
     elif isinstance(witness, Outputs):

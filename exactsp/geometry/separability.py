@@ -38,7 +38,7 @@ def separate(x: Points, sets: Sets) -> Separation | Overlap:
             found.append(Split(above, below, Hyperplane.of(to_fractions(answer))))
             continue
         # The last column makes both sides' multipliers sum to the same amount.
-        half = sum(answer.values()) / 2
+        half = sum(answer.values(), Fraction(0)) / 2
         weights = tuple(answer.get(i, Fraction(0)) / half for i in range(len(x)))
         point = tuple(
             sum((weights[i] * x[i][k] for t in above for i in sets[t]), Fraction(0))

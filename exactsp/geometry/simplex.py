@@ -47,7 +47,8 @@ class Simplex:
 
     def check(self, bounds: list[Bound]) -> Farkas | None:
         """None if the bounds can all hold, and otherwise the proof that they cannot."""
-        lower, upper = self._lower, self._upper = {}, {}
+        self._lower, self._upper = {}, {}
+        lower, upper = self._lower, self._upper
         for b in bounds:
             side = upper if b.upper else lower
             held = side.get(b.variable)

@@ -27,9 +27,12 @@ class Mechanism(ABC):
     def __call__(self, x: Any, y: Any, /) -> tuple[Fraction, ...]: ...
 
     @overload
-    def __call__(self, option: Any = ..., /, **options: Any) -> Self: ...
+    def __call__(self, option: Any, /, **options: Any) -> Self: ...
 
-    def __call__(self, *arguments: Any, **options: Any) -> Any:
+    @overload
+    def __call__(self, /, **options: Any) -> Self: ...
+
+    def __call__(self, /, *arguments: Any, **options: Any) -> Any:
         if len(arguments) == 2 and not options:
             x, y = as_points(arguments[0]), arguments[1]
             y = y.split() if isinstance(y, str) else listed(y, "y")

@@ -56,7 +56,7 @@ def as_mechanism(value: Any) -> Mechanism:
         match = _FUNCTION.fullmatch(text)
         value = load_function(match[1], match[2]) if match else _parse(text)
     if value is constant:
-        return constant()
+        value = constant()
     if isinstance(value, Mechanism):
         return value
     if not callable(value):

@@ -60,7 +60,8 @@ class Counting:
 
     def conclude(self, argument: Argument, rows: Sequence[Vector]) -> None:
         """Refute each way to change the coefficients; unchanged, they move none of `rows`."""
-        f, still = self.proof.f, []
+        f = self.proof.f
+        still: list[int] = []
         for change in self.change:
             for moves in (f.lt({}, change), f.lt(change, {})):
                 self._case(argument, still, moves, set())

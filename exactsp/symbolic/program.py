@@ -63,7 +63,7 @@ class Leaf(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Cases:
-    """A decision diagram. Nodes point to earlier ones, so the first is a leaf and the last the root.
+    """A decision diagram. Nodes point to earlier ones, and the last is the root.
 
     However many branches it has, it costs a solver one variable a result.
     """
@@ -89,7 +89,7 @@ class Cases:
 
 
 class Diagram:
-    """Builds a `Cases` step from the leaves up, sharing equal parts. Methods return node numbers."""
+    """Builds a `Cases` step from the leaves up, sharing equal parts. Nodes go by number."""
 
     def __init__(self) -> None:
         self._nodes: dict[Fork | Leaf, int] = {}

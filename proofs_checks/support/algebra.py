@@ -6,7 +6,7 @@ from exactsp.claims import Result
 
 
 def identity(statement: str, scope: str, left: Any, right: Any) -> Result:
-    """`proved` if the difference simplifies to zero. Otherwise `unknown`: sympy may have missed it."""
+    """`proved` if the difference simplifies to zero; else `unknown`, as sympy can miss it."""
     import sympy
 
     difference = sympy.simplify(sympy.together(left - right))

@@ -43,7 +43,8 @@ def through(x: Points, y: Sequence[Any], agents: Sequence[int]) -> Plane:
     """The hyperplane through d + 1 affinely independent agents."""
     inverse = matrix([(*x[i], 1) for i in agents]).inv().tolist()
     return tuple(
-        sum(fraction(c) * y[i] for c, i in zip(row, agents, strict=True)) for row in inverse
+        Fraction(sum(fraction(c) * y[i] for c, i in zip(row, agents, strict=True)))
+        for row in inverse
     )
 
 
@@ -84,6 +85,6 @@ def additive_dimension(x: Points, m: int) -> int:
     d, grid = len(x[0]), list(product(range(m), repeat=len(x)))
     members: list[list[Any]] = [[*[0] * d, 1] * len(grid)]
     for i, value, k in product(range(len(x)), range(m), range(d)):
-        plane = [*(int(j == k) for j in range(d)), -x[i][k]]
+        plane: list[Any] = [*(int(j == k) for j in range(d)), -x[i][k]]
         members.append([c * (y[i] == value) for y in grid for c in plane])
     return rank(members)

@@ -37,7 +37,7 @@ def first_resistant_line(x: Any, y: Any) -> Any:
 
 def group_strategyproofness(depth: Depth, dimensions: Sequence[int]) -> Findings:
     statement = "grh is group strategyproof"
-    where = f"every choice of ranks on separable designs with d in {list(dimensions)}"
+    where = f"every choice of ranks on separable designs with d = {', '.join(map(str, dimensions))}"
     proofs = (prove(rule, x, "gsp") for rule, x in mechanisms(depth, dimensions))
     yield every(statement, f"{where}; all real reports", proofs)
     small = [(rule, x) for rule, x in mechanisms(depth, dimensions) if len(x) <= depth.pick(6, 9)]

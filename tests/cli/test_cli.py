@@ -183,7 +183,8 @@ def test_paper_saves_its_certificates_and_page(cli):
 
 def test_a_users_claim_that_fails_exits_1(cli):
     Path("claims.py").write_text(
-        "from exactsp import claim, prove\n@claim('mine', 'It holds.')\ndef mine(depth):\n    yield prove('ols', 2)\n"
+        "from exactsp import claim, prove\n@claim('mine', 'It holds.')\n"
+        "def mine(depth):\n    yield prove('ols', 2)\n"
     )
     code, out, _ = cli("paper", "claims.py")
     assert code == 1 and out.startswith("refuted (expected: holds): mine")

@@ -9,7 +9,7 @@ from exactsp.kernel import InvalidError, UnreadableError
 from exactsp.kernel.formula import FALSE, TRUE, Formula, constant, variable
 from exactsp.kernel.steps import State, refute
 
-# Nodes 1 to 5: a <= 0, b <= 0, a + b >= 1, a + b >= 0, a >= 0. Node 6 is the conjunction of 1 and 2.
+# Nodes 1 to 5: a <= 0, b <= 0, a + b >= 1, a + b >= 0, a >= 0. Node 6 is 1 and 2.
 NODES = [
     {"a": "1"},
     {"b": "1"},

@@ -35,7 +35,7 @@ def agrees(function, x):
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("RANDOM_FUNCTIONS", 40))))
 def test_random_functions(seed):
-    """The trace is the function, and the three engines and the kernel never contradict each other."""
+    """The trace is the function, and the engines and the kernel never contradict each other."""
     random = Random(seed)
     n, d = random.choice([1, 2, 2, 3]), random.randrange(2)
     function, source = random_function(random, n, d)
@@ -190,17 +190,17 @@ def imports_chance(x, y):
         (lambda x, y: (y[0] + 0 * (y[0] * y[1]),), "multiplies two reports"),
         (lambda x, y: (y[0] + 0 * (1 / (1 + abs(y[1]))),), "divides by a report"),
         (lambda x, y: (y[0] + 0 * y[1] ** 2,), "takes a power"),
-        (lambda x, y: (y[0] if float(y[1]) else y[0],), "into a float"),
-        (lambda x, y: (y[0] if math.sqrt(abs(y[1])) else y[0],), "into a float"),
-        (lambda x, y: (y[0] if y[1] * 0.5 else y[0],), "combines a report with a float"),
-        (lambda x, y: (y[0] if max(y[1], 1) / 3 else y[0],), "may divide an int by an int"),
+        (lambda x, y: (y[0] + 0 * bool(float(y[1])),), "into a float"),
+        (lambda x, y: (y[0] + 0 * bool(math.sqrt(abs(y[1]))),), "into a float"),
+        (lambda x, y: (y[0] + 0 * bool(y[1] * 0.5),), "combines a report with a float"),
+        (lambda x, y: (y[0] + 0 * bool(max(y[1], 1) / 3),), "may divide an int by an int"),
         (lambda x, y: ([y[0], y[0]][int(y[1]) % 2],), "rounds a report"),
         (lambda x, y: (y[0] if len(set(y)) else 0,), "hashes a report"),
         (lambda x, y: (y[0] if str(y[1]) else 0,), "into text"),
         (lambda x, y: (y[0] if y[1].denominator else 0,), "reads .denominator"),
         (lambda x, y: (y[0] if isinstance(y[0], F) else 0,), "asks for the type"),
         (lambda x, y: (y[0] if type(y[0]) == F else 0,), "uses type"),  # noqa: E721
-        (lambda x, y: (y[0] if max(y) is y[0] else y[0],), "tests identity"),
+        (lambda x, y: (y[0] + 0 * bool(max(y) is y[0]),), "tests identity"),
         (lambda x, y: (y[0] + (random.random() < 1e-30),), "uses random"),
         (lambda x, y: (y[0] + (GENERATOR.random() < 1e-30),), "uses GENERATOR"),
         (lambda x, y: (y[0] + int(np.random.rand() < 1e-30),), "uses np"),
@@ -234,6 +234,12 @@ def test_a_six_agent_line_that_sorts_by_key():
         return slope(i, partner[i]), y[i] - slope(i, partner[i]) * x[i][0]
 
     assert prove(line, "0 1 3 6 10 15", same_as="brown_mood").verdict == "proved"
+
+
+@pytest.mark.parametrize("rule", [lambda x, y: (random.choice(y),), lambda x, y: (next(TICKS),)])
+def test_an_erratic_function_is_neither_proved_nor_refuted(rule):
+    results = prove(rule, 3), prove(rule, 3, same_as="l1"), exactsp.audit(rule, 3, [0, 1, 5])
+    assert [result.verdict for result in results] == ["unknown"] * 3
 
 
 def test_the_cause_names_its_line():
