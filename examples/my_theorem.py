@@ -1,4 +1,4 @@
-"""Theorems of your own, as regression tests: does L1 stay honest if reports are clipped?
+"""Theorems of your own, as regression tests: which ways of taming outliers keep L1 honest?
 
 Run it with `exactsp paper examples/my_theorem.py`, or with `pytest examples/my_theorem.py`.
 """
@@ -20,24 +20,37 @@ def stretched(x, y):
     return l1(x, [2 * value for value in y])
 
 
-@claim("clipped-median", "With d = 0, L1 on clipped reports is group strategyproof.")
-def clipped_median(depth):
-    sizes = range(1, depth.pick(4, 7))
-    proofs = (prove(clipped, n, "gsp") for n in sizes)
-    yield every("it is group strategyproof", f"1 to {sizes[-1]} agents; all real reports", proofs)
-    yield sweep(clipped, 3, "-1 0 5 10 11", "gsp")
+def without(agent, x, y):
+    return l1(weights=[int(i != agent) for i in range(len(y))])(x, y)
+
+
+def drop_highest(x, y):
+    return without(y.index(max(y)), x, y)
+
+
+def drop_rightmost(x, y):
+    return without(x.index(max(x)), x, y)
+
+
+@claim("clipping", "L1 on clipped reports is group strategyproof.")
+def clipping(depth):
+    sizes = range(1, depth.pick(4, 6))
+    proofs = (prove(clipped, range(n), "gsp") for n in sizes)
+    scope = f"x = 0 1 2 ... with up to {sizes[-1]} agents; all real reports"
+    yield every("it is group strategyproof", scope, proofs)
+    yield sweep(clipped, "0 1 3", "-1 0 5 10 11", "gsp")
     yield needs("leaving reports in range unchanged", prove(stretched, 1))
 
 
-@claim("clipped-line", "With d = 1, the same holds.", expected="corrected")
-def clipped_line(depth):
-    yield prove(clipped, "0 1 2", "gsp")
-    yield repaired(sweep(clipped, "0 1 2", range(11), "gsp"), "for true values from 0 to 10")
+@claim("dropping", "L1 without its most extreme agent is strategyproof.", expected="corrected")
+def dropping(depth):
+    yield prove(drop_highest, "0 1 2")
+    yield repaired(prove(drop_rightmost, "0 1 2"), "extreme in x, which is public")
 
 
 def test_claims():
-    assert_claim(clipped_median)
-    assert_claim(clipped_line)
+    assert_claim(clipping)
+    assert_claim(dropping)
 
 
 @settings(max_examples=10, deadline=None, derandomize=True)

@@ -74,12 +74,7 @@ def prove(
             raise InputError(f"ask for {property} or for sameness, not both")
         question = Sameness(chosen.at(x), as_mechanism(same_as).at(x), certificate)
     elif property == "well-defined":
-        rule = chosen.definition(x)
-        if not isinstance(rule, ImplicitRule) or rule.candidates(variables("y", len(x))) is None:
-            raise InputError(
-                f"well-defined is a question about grh and resistant lines, not {chosen}"
-            )
-        question = WellDefined(rule)
+        question = WellDefined(chosen.definition(x))
     else:
         question = Incentives(chosen.at(x), as_property(property, preferences), certificate)
     result, cut = last_answer(
@@ -166,7 +161,7 @@ class _Attempt:
     def _proved(self, programs: list[Program]) -> Iterator[Result]:
         q = self.question
         if not q.certify:
-            yield q.result("proved", "By z3.")
+            yield q.result("proved", f"By z3. {q.remark}".strip())
             return
         yield q.result("proved", "By z3, with no certificate.")
         try:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from exactsp.core.data import Hyperplane, Profile, outcome, show_points
+from exactsp.core.errors import InputError
 from exactsp.core.properties import Property, as_property
 from exactsp.core.results import Certificate, Result, Verdict
 from exactsp.core.witnesses import Outputs
@@ -15,7 +16,7 @@ from exactsp.engines.replaying import manipulation, refutation, require_steady, 
 from exactsp.mechanisms.base import ImplicitRule, Rule
 from exactsp.symbolic.program import Program
 from exactsp.symbolic.smt import Model, satisfy
-from exactsp.symbolic.terms import Condition, Linear, all_of, any_of, at_least, negation
+from exactsp.symbolic.terms import Condition, Linear, all_of, at_least, differ
 
 
 def variables(letter: str, size: int) -> list[Linear]:
@@ -26,13 +27,11 @@ def profile(model: Model, letter: str, size: int) -> Profile:
     return tuple(model[f"{letter}{i}"] for i in range(size))
 
 
-def _differ(a: list[Linear], b: list[Linear]) -> Condition:
-    return any_of(s != t for s, t in zip(a, b, strict=True))
-
-
 class Question(ABC):
     #: The first letters of the variables that hold reports.
     letters = "y"
+    #: What a proof rests on besides the solver's answer.
+    remark = ""
 
     def __init__(self, rules: list[Rule], statement: str, preferences: str, certify: bool) -> None:
         self.rules, self.rule, self.statement, self.certify = rules, rules[0], statement, certify
@@ -122,7 +121,7 @@ class Sameness(Question):
     def formula(self, programs: list[Program]) -> Condition:
         y = variables("y", self.n)
         one, two = programs[0].encode(y, "t"), programs[1].encode(y, "r")
-        return all_of([one.conditions, two.conditions, _differ(one.output, two.output)])
+        return all_of([one.conditions, two.conditions, differ(one.output, two.output)])
 
     def refute(self, model: Model, final: bool) -> Result | None:
         return self._compare(profile(model, "y", self.n))
@@ -151,27 +150,27 @@ class Sameness(Question):
 
 
 class WellDefined(Question):
-    """A counterexample is a profile with two solutions, or on which no candidate is a solution."""
+    """A counterexample is a profile with two outputs, or none."""
 
     rule: ImplicitRule
 
-    def __init__(self, rule: ImplicitRule) -> None:
+    def __init__(self, rule: Rule) -> None:
         super().__init__([rule], f"{rule.mechanism} is well defined", "", False)
-
-    def _solutions(self, y: list[Linear]) -> tuple[Condition, Condition]:
-        """That there is a solution a, and that there is a second one b."""
-        a, b = variables("a", self.rule.unknowns), variables("b", self.rule.unknowns)
-        return self.rule.conditions(y, a), self.rule.conditions(y, b) & _differ(a, b)
+        self.a, self.b = (variables(letter, len(self.x[0]) + 1) for letter in "ab")
+        y = variables("y", self.n)
+        found = rule.ill_defined(y, self.a, self.b) if isinstance(rule, ImplicitRule) else None
+        if found is None:
+            raise InputError(f"well-defined is a question about grh, not {rule.mechanism}")
+        self._formula, self.remark = found
 
     def formula(self, programs: list[Program]) -> Condition:
-        y = variables("y", self.n)
-        some = any_of(self.rule.conditions(y, b) for b in self.rule.candidates(y) or ())
-        return all_of(self._solutions(y)) | negation(some)
+        return self._formula
 
     def refute(self, model: Model, final: bool) -> Result | None:
-        y, size = profile(model, "y", self.n), self.rule.unknowns
+        y, size = profile(model, "y", self.n), len(self.a)
         reports = list(map(Linear.of, y))
-        one, another = self._solutions(reports)
+        one = self.rule.conditions(reports, self.a)
+        another = self.rule.conditions(reports, self.b) & differ(self.a, self.b)
         names = [f"{letter}{j}" for letter in "ab" for j in range(size)]
         planes: list[tuple[Fraction, ...]] = []
         if isinstance(two := satisfy(one & another, names, 60), dict):

@@ -147,8 +147,13 @@ class ImplicitRule(Rule):
     def argument(self, counting: "Counting") -> "Argument":
         """Derive the lemma for each agent, and say how they add up in each case."""
 
-    def candidates(self, y: Sequence[Linear]) -> list[list[Linear]] | None:
-        """Values of the unknowns among which a solution is to be expected, if there are few."""
+    def ill_defined(
+        self, y: Sequence[Linear], a: Sequence[Linear], b: Sequence[Linear]
+    ) -> tuple[Condition, str] | None:
+        """A formula with no solution only if every profile has one output, and why that is so.
+
+        `a` and `b` are two spare sets of unknowns. None if the rule offers no such formula.
+        """
         return None
 
 

@@ -28,12 +28,12 @@ from exactsp.geometry.linalg import (
 )
 from exactsp.geometry.separability import separate
 from exactsp.mechanisms.base import ImplicitRule, Mechanism, Rule
-from exactsp.symbolic.terms import Condition, Linear, all_of, is_kth
+from exactsp.symbolic.terms import Condition, Linear, all_of, any_of, differ, is_kth, negation
 
 if TYPE_CHECKING:
     from exactsp.symbolic.counting import Argument, Counting
 
-_MOST_TRANSVERSALS = 2000
+_FEW_TRANSVERSALS, _MOST_TRANSVERSALS = 16, 2000
 
 
 @dataclass(frozen=True, repr=False)
@@ -154,9 +154,12 @@ class GrhRule(ImplicitRule):
 
         return settle(size - 1)
 
+    def _residuals(self, y: Sequence[Any], b: Sequence[Any], members: Sequence[int]) -> list[Any]:
+        return [y[i] - outcome(b, self.x[i]) for i in members]
+
     def conditions(self, y: Sequence[Linear], unknowns: Sequence[Linear]) -> Condition:
         return all_of(
-            is_kth(k, [y[i] - outcome(unknowns, self.x[i]) for i in members], 0)
+            is_kth(k, self._residuals(y, unknowns, members), 0)
             for members, k in zip(self.sets, self.ranks, strict=True)
         )
 
@@ -173,8 +176,21 @@ class GrhRule(ImplicitRule):
                     for row in inverse
                 ]
 
-    def candidates(self, y: Sequence[Linear]) -> list[list[Linear]]:
-        return list(self._through_transversals(y))
+    def ill_defined(
+        self, y: Sequence[Linear], a: Sequence[Linear], b: Sequence[Linear]
+    ) -> tuple[Condition, str]:
+        two = differ(a, b)
+        if prod(map(len, self.sets)) <= _FEW_TRANSVERSALS or isinstance(self.separation, Overlap):
+            some = any_of(self.conditions(y, plane) for plane in self._through_transversals(y))
+            return (two & self.conditions(y, a) & self.conditions(y, b)) | negation(some), ""
+        # z3 stalls on existence, which is a pigeonhole. A hyperplane through c_t points of each set
+        # holds prod(c_t) transversals and suits as many choices of ranks, and the two are equally
+        # many. So if no choice of ranks suits two hyperplanes, each suits one.
+        for members in self.sets:
+            first, second = (self._residuals(y, plane, members) for plane in (a, b))
+            ranks = range(1, len(members) + 1)
+            two &= any_of(is_kth(k, first, 0) & is_kth(k, second, 0) for k in ranks)
+        return two, "No choice of ranks has two outputs, so, counting transversals, each has one."
 
     def block(self, y: Sequence[Any]) -> list[Any] | None:
         """A grid has few agents, so every transversal is tried on all profiles at once."""
@@ -186,7 +202,7 @@ class GrhRule(ImplicitRule):
         for b in self._through_transversals(y):
             fits: Any = True
             for members, k in zip(self.sets, self.ranks, strict=True):
-                residuals = [y[i] - outcome(b, self.x[i]) for i in members]
+                residuals = self._residuals(y, b, members)
                 fits = fits & enough(k, (r <= 0 for r in residuals))
                 fits = fits & enough(len(members) - k + 1, (r >= 0 for r in residuals))
             found = [where(fits, new, old) for new, old in zip(b, found or b, strict=True)]

@@ -146,6 +146,10 @@ def at_least(k: int, conditions: Iterable[Condition]) -> Condition:
     return Formula("at-least", parts, k)
 
 
+def differ(a: Iterable[Linear], b: Iterable[Linear]) -> Condition:
+    return any_of(s != t for s, t in zip(a, b, strict=True))
+
+
 def is_kth(k: int, values: list[Linear], result: Linear | Number) -> Condition:
     """`result` is the k-th smallest of the values: two counts, with no case for each order."""
     low = at_least(k, (value <= result for value in values))

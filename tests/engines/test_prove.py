@@ -113,6 +113,11 @@ def test_well_defined(tmp_path):
         prove("l1", "0 1", "well-defined")
 
 
+def test_well_defined_past_the_direct_route():
+    result = prove("brown_mood", range(14), "well-defined")
+    assert result.verdict == "proved" and "counting transversals" in result.reason
+
+
 def test_conditions_that_nothing_meets_prove_nothing(monkeypatch):
     with pytest.raises(InputError, match="not publicly separable"):
         prove(grh(sets=[[0, 2], [1]]), "0 1 2")
