@@ -179,6 +179,8 @@ class _Attempt:
 
     def _sampling(self, cause: str) -> Iterator[Result]:
         yield self.question.result("unknown", cause)
+        if not self.question.can_sample:
+            return
         try:
             found = self.question.sample()
         except ErraticError as error:

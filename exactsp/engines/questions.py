@@ -32,6 +32,7 @@ class Question(ABC):
     letters = "y"
     #: What a proof rests on besides the solver's answer.
     remark = ""
+    can_sample = True
 
     def __init__(self, rules: list[Rule], statement: str, preferences: str, certify: bool) -> None:
         self.rules, self.rule, self.statement, self.certify = rules, rules[0], statement, certify
@@ -153,6 +154,7 @@ class WellDefined(Question):
     """A counterexample is a profile with two outputs, or none."""
 
     rule: ImplicitRule
+    can_sample = False
 
     def __init__(self, rule: Rule) -> None:
         super().__init__([rule], f"{rule.mechanism} is well defined", "", False)
