@@ -5,21 +5,22 @@ data that the function can reach. Anything not known to be pure is an objection,
 recorded so that a change shows. The same record names the function in a checkpoint.
 """
 
+import builtins
 import dataclasses
-import dis
 import enum
 import functools
 import hashlib
 import importlib
 import pickle
+import re
 import sys
 import types
 from collections import deque
-from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
 from exactsp.core.source import is_installed, is_ours, is_standard, line_name
+from exactsp.symbolic.bytecode import read
 from exactsp.symbolic.recorder import Untraceable
 
 _PURE_MODULES = {
@@ -32,10 +33,23 @@ _IMPURE_NAMES = {
     *("__import__", "attrgetter", "breakpoint", "compile", "dir", "eval", "exec", "getattr"),
     *("globals", "hasattr", "hash", "id", "input", "is_", "is_not", "kde_random", "locals"),
     *("methodcaller", "NormalDist", "object", "open", "repr", "type", "vars"),
+    *("delattr", "setattr"),
 }
-_HARMLESS_DUNDERS = {"__init__", "__name__", "__post_init__"}
 _SCALARS = (type(None), bool, int, float, complex, str, bytes, range, Fraction, type(...))
-_CLASS_BOOKKEEPING = (types.GetSetDescriptorType, types.MemberDescriptorType)
+_STATELESS = {
+    "_tuplegetter",
+    "method_descriptor",
+    "wrapper_descriptor",
+    "GenericAlias",
+    "UnionType",
+}
+#: What Python itself keeps in a class.
+_BOOKKEEPING = re.compile(
+    r"_abc_impl|__(module|qualname|doc|dict|weakref|slots|slotnames|annotat\w+|match_args|dataclass_\w+"
+    r"|orig_bases|parameters|abstractmethods|firstlineno|static_attributes|classdictcell)__"
+)
+#: The methods that dataclasses, named tuples and enumerations write for a class.
+_GENERATED = re.compile(r"__(init|new|repr|eq|[lg][te]|hash|setattr|delattr)__")
 
 
 class Inspection:
@@ -48,19 +62,24 @@ class Inspection:
         self._record: list[tuple[str, str]] = []
         self._seen: dict[int, tuple[int, object]] = {}
         self._attributes: dict[str, str] = {}  # attribute names in use, and a line that uses each
+        self._stores: dict[str, str] = {}  # those of them that are assigned to
         self._modules: list[types.ModuleType] = []
         self._home: str | None = None  # the package of the first user's function met
         self._queue: deque[tuple[object, str]] = deque([(root, "the function")])
-        done: set[tuple[str, str]] = set()
+        done: set[tuple[int, str]] = set()
         while self._queue:
             while self._queue:
                 self._visit(*self._queue.popleft())
-            # Of a module, only the attributes that some code names can matter.
-            for module in self._modules:
-                for name, where in self._attributes.items():
-                    if (module.__name__, name) not in done and hasattr(module, name):
-                        done.add((module.__name__, name))
-                        self._queue.append((getattr(module, name), f"{where} uses {name}, which"))
+            # Of a module, only the attributes that some code names can matter. Of any other
+            # library's object, only those that some code assigns to.
+            holders: list[tuple[object, dict[str, str]]] = [
+                (module, self._attributes) for module in self._modules
+            ]
+            for holder, names in holders + [(v, self._stores) for _, v in self._seen.values()]:
+                for name, where in names.items():
+                    if (id(holder), name) not in done and (found := _attribute(holder, name)):
+                        done.add((id(holder), name))
+                        self._queue.append((found[0], f"{where} uses {name}, which"))
 
     @property
     def digest(self) -> str:
@@ -73,11 +92,11 @@ class Inspection:
 
     def require_unchanged(self) -> None:
         now = Inspection(self._root)._record
-        for (where, old), (_, new) in zip(
+        for (where, old), (later, new) in zip(
             [*self._record, ("", "")], [*now, ("", "")], strict=False
         ):
             if old != new:
-                raise Untraceable(f"{where or 'the function'} keeps state from call to call")
+                raise Untraceable(f"{where or later} keeps state from call to call")
 
     def _object(self, text: str) -> None:
         self._objection = self._objection or text
@@ -127,16 +146,13 @@ class Inspection:
             parts = sorted(value, key=repr)
         elif isinstance(value, dict | list | tuple | deque):
             parts = [*value, *value.values()] if isinstance(value, dict) else list(value)
-            parts += [
-                kind,
-                getattr(value, "__dict__", None),
-                getattr(value, "default_factory", None),
-            ]
+            parts += [kind, *_fields(value)]
         elif kind.__module__.startswith("exactsp.") and dataclasses.is_dataclass(value):
             parts = [getattr(value, f.name) for f in dataclasses.fields(value)]
-        elif self._is_own(sys.modules.get(kind.__module__)):
-            slots = [s for base in kind.__mro__ for s in vars(base).get("__slots__", ())]
-            parts = [kind, getattr(value, "__dict__", None), *(getattr(value, s, 0) for s in slots)]
+        elif self._is_own(sys.modules.get(kind.__module__)) and not any(
+            map(_is_native, kind.__mro__[:-1])
+        ):
+            parts = [kind, *_fields(value)]
         elif kind.__module__ in ("typing", "operator") or kind.__name__ in _STATELESS:
             self._library("operator", kind.__name__, where)
             text = repr(value)
@@ -166,16 +182,28 @@ class Inspection:
         if not self._is_own(sys.modules.get(cls.__module__)):
             self._library(cls.__module__, cls.__name__, where)
             return cls.__qualname__
-        self._queue += ((base, where) for base in cls.__bases__ if base is not object)
-        generated = dataclasses.is_dataclass(cls) or issubclass(cls, tuple | enum.Enum)
+        parts: list[object] = [c for c in (*cls.__bases__, type(cls)) if c not in (object, type)]
+        if is_dataclass := dataclasses.is_dataclass(cls):
+            factories = (field.default_factory for field in dataclasses.fields(cls))
+            parts += (factory for factory in factories if factory is not dataclasses.MISSING)
+        is_enum = issubclass(cls, enum.Enum)
         for name, member in vars(cls).items():
             code = getattr(getattr(member, "__func__", member), "__code__", None)
-            written = code is not None and not (
-                is_standard(code.co_filename) or (generated and code.co_filename == "<string>")
+            unwritten = (
+                code is None or code.co_filename == "<string>" or is_standard(code.co_filename)
             )
-            private = name.startswith("_" if issubclass(cls, enum.Enum) else ("__", "_abc_"))
-            if written or not (private or code or isinstance(member, _CLASS_BOOKKEEPING)):
-                self._queue.append((member, where))
+            if not (
+                _BOOKKEEPING.fullmatch(name)
+                or isinstance(member, types.MemberDescriptorType)
+                or (unwritten and is_enum and name.startswith("_") and name.endswith("_"))
+                or (
+                    unwritten
+                    and (is_dataclass or issubclass(cls, tuple))
+                    and _GENERATED.fullmatch(name)
+                )
+            ):
+                parts.append(member)
+        self._queue += ((part, where) for part in parts)
         return cls.__qualname__
 
     def _function(self, function: types.FunctionType, where: str) -> str:
@@ -191,10 +219,12 @@ class Inspection:
             return function.__qualname__
         extras = function.__defaults__, function.__kwdefaults__, function.__dict__
         self._queue += ((extra, line_name(file, code.co_firstlineno)) for extra in extras)
-        uses, text = _read(code)
+        uses, text = read(code)
         for kind, name, line in uses:
             if kind == "attribute":
                 self._attributes.setdefault(name, line)
+            elif kind == "store":
+                self._stores.setdefault(name, line)
             elif kind == "objection":
                 self._object(f"{line} {name}")
             elif kind != "cell" or name in cells:
@@ -203,17 +233,38 @@ class Inspection:
         return text
 
 
-_STATELESS = (
-    "_tuplegetter",
-    "method_descriptor",
-    "wrapper_descriptor",
-    "GenericAlias",
-    "UnionType",
-)
+def _is_native(cls: type) -> bool:
+    """Whether a class is written in C, where its instances' state cannot be read."""
+    return (
+        bool(cls.__flags__ & 1 << 8) or not cls.__flags__ & 1 << 9
+    )  # immutable, or not on the heap
+
+
+def _fields(value: object) -> list[object]:
+    """An instance's dictionary, and what is in each of its slots."""
+    found: list[object] = [getattr(value, "__dict__", None)]
+    for base in type(value).__mro__:
+        for member in vars(base).values():
+            if isinstance(member, types.MemberDescriptorType):
+                try:
+                    found.append(member.__get__(value))
+                except AttributeError:
+                    found.append(...)
+    return found
 
 
 def _is_pure(module: str) -> bool:
     return module.partition(".")[0].removeprefix("_") in _PURE_MODULES or module == "__future__"
+
+
+def _attribute(holder: object, name: str) -> list[object]:
+    """The holder's own attribute of this name, if it has one."""
+    if isinstance(holder, types.ModuleType):
+        return [getattr(holder, name)] if hasattr(holder, name) else []
+    own = getattr(holder, "__dict__", {})
+    return (
+        [own[name]] if name in own and not isinstance(own[name], types.MemberDescriptorType) else []
+    )
 
 
 def _contents(cell: types.CellType) -> object:
@@ -225,11 +276,11 @@ def _contents(cell: types.CellType) -> object:
 
 def _find(function: types.FunctionType, kind: str, name: str) -> object:
     if kind == "global":
-        return function.__globals__.get(name, function.__builtins__.get(name))
+        return function.__globals__.get(name, vars(builtins).get(name))
     try:
         return importlib.import_module(name)
     except (ImportError, ValueError):
-        return object()  # such as a relative import: an unknown value draws an objection
+        return object()  # an unknown value draws an objection
 
 
 def _opaque(value: object) -> str:
@@ -237,48 +288,3 @@ def _opaque(value: object) -> str:
         return hashlib.sha256(pickle.dumps(value)).hexdigest()
     except Exception:
         return type(value).__qualname__
-
-
-def _nested(code: types.CodeType) -> Iterator[types.CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from _nested(constant)
-
-
-def _read(code: types.CodeType) -> tuple[list[tuple[str, str, str]], str]:
-    return _read_in(code, code.co_filename)  # code objects from different files can compare equal
-
-
-@functools.cache
-def _read_in(code: types.CodeType, file: str) -> tuple[list[tuple[str, str, str]], str]:
-    """What the bytecode uses, as (kind, name, line), and a digest of the bytecode itself."""
-    uses, text = [], []
-    for body in _nested(code):
-        previous = None
-        for step in dis.get_instructions(body):
-            op, name = step.opname, step.argval
-            line = line_name(file, step.positions and step.positions.lineno)
-            shown = sorted(map(repr, name)) if isinstance(name, frozenset) else name
-            text.append((op, None if isinstance(name, types.CodeType) else shown))
-            if op in ("LOAD_GLOBAL", "LOAD_NAME"):
-                # pytest's rewritten asserts use names with an @, but only on the way to a raise.
-                uses += [] if name.startswith("@") else [("global", name, line)]
-            elif op.endswith("_DEREF"):
-                uses.append(("cell", name, line))
-            elif op == "IMPORT_NAME":
-                uses.append(("import", name, line))
-            elif op in ("STORE_GLOBAL", "DELETE_GLOBAL"):
-                uses.append(("objection", f"keeps state in the global {name}", line))
-            elif op.endswith(("_ATTR", "_METHOD")) or op == "IMPORT_FROM":
-                uses.append(("attribute", name, line))
-                if name.startswith("__") and name.endswith("__") and name not in _HARMLESS_DUNDERS:
-                    uses.append(("objection", f"looks inside an object with {name}", line))
-            elif op == "IS_OP" and not _is_singleton(previous):
-                uses.append(("objection", "tests identity with `is`; use ==", line))
-            previous = step
-    return uses, hashlib.sha256(ascii(text).encode()).hexdigest()
-
-
-def _is_singleton(step: dis.Instruction | None) -> bool:
-    return step is not None and step.opname == "LOAD_CONST" and type(step.argval) in _SCALARS[:2]

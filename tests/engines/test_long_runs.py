@@ -77,7 +77,9 @@ def test_resuming(how, slow, tmp_path):
     slow.write_text("")
     answer = json.loads(start(tmp_path, *words).communicate()[0])
     assert (answer["witness"]["truth"], answer["profiles"]) == (plain_answer(), 4096)
-    assert 0 <= len(slow.read_text().splitlines()) - (8 - done) * 512 < 50  # the rest are replays
+    assert (
+        0 <= len(slow.read_text().splitlines()) - (8 - done) * 512 < 100
+    )  # spot checks and replays
 
 
 def test_a_checkpoint_serves_one_question(tmp_path):
@@ -127,6 +129,14 @@ def test_stored_checkpoints_still_open(name, question, options, profiles, tmp_pa
         *question, checkpoint=shutil.copy(STORED / f"{name}.sqlite", tmp_path), **options
     )
     assert (result.verdict, result.profiles) == ("exhausted", profiles)
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="the digest is of 3.11's bytecode")
+def test_a_stored_checkpoint_of_a_users_function_still_opens(tmp_path, monkeypatch):
+    monkeypatch.setattr(sweeping, "evaluate", lambda *_: 1 / 0)
+    (tmp_path / "mine.py").write_text("K = [0]\ndef rule(x, y):\n    return (sorted(y)[K[0]],)\n")
+    saved = shutil.copy(STORED / "v1-function.sqlite", tmp_path)
+    assert sweep(f"{tmp_path / 'mine.py'}:rule", 2, "0 1", checkpoint=saved).holds
 
 
 def test_progress_and_colour_on_a_terminal(slow, tmp_path, monkeypatch):

@@ -1,5 +1,6 @@
 import copy
 import dataclasses
+import enum
 import functools
 import itertools
 import math
@@ -8,6 +9,7 @@ import os
 import random
 import statistics
 import time
+import typing
 from collections import namedtuple
 from fractions import Fraction as F
 from random import Random
@@ -71,6 +73,26 @@ class Clamp:
         return 0, min(y[0], self.high)
 
 
+class Side(enum.Enum):
+    LOW = 0
+    HIGH = -1
+
+
+class Row(typing.NamedTuple):
+    y: F
+
+
+class Running:
+    """State that lives within one call is no obstacle."""
+
+    __slots__ = ("best",)
+
+    def __init__(self, values):
+        self.best = values[0]
+        for value in values:
+            self.best = max(self.best, value)
+
+
 def helper(values, k=0):
     return sorted(values, reverse=True)[k]
 
@@ -112,6 +134,8 @@ def local_import(x, y):
             exactsp.crm(x, y) if y[0] == y[1] else exactsp.fit("ols", x, [1, 2, 4]).hyperplane
         ),
         lambda x, y: print(y) or (0, y[0]),
+        lambda x, y: (Row(y[0]).y, sorted(y)[Side.HIGH.value]),
+        lambda x, y: (0, Running(y).best),
         loops,
         in_place,
         local_import,
@@ -164,6 +188,41 @@ class Stateful:
         return (y[0],)
 
 
+class PrivateSlot:
+    __slots__ = ("__calls",)
+
+    def __init__(self):
+        self.__calls = 0
+
+    def __call__(self, x, y):
+        self.__calls += 1
+        return (y[0],)
+
+
+class NativeBase(itertools.count):
+    pass
+
+
+class CachedCall:
+    __call__ = functools.cache(lambda self: next(TICKS))
+
+
+@dataclasses.dataclass
+class Noisy:
+    noise: bool = dataclasses.field(default_factory=lambda: random.random() < 1e-30)
+
+
+SLOT, NATIVE, CACHED = PrivateSlot(), NativeBase(), CachedCall()
+
+
+def marks_a_library_class(x, y):
+    try:
+        F.calls += 1
+    except AttributeError:
+        F.calls = 0
+    return (y[0],)
+
+
 def swallows(x, y):
     try:
         return (y[0] + 0 * F(float(y[0])),)
@@ -212,6 +271,11 @@ def imports_chance(x, y):
         (remembers, "keeps state"),
         (closure(), "uses calls, which keeps state"),
         (Stateful(), "keeps state"),
+        (lambda x, y: SLOT(x, y), "uses SLOT, which keeps state"),
+        (lambda x, y: (y[0] + (next(NATIVE) < 0),), "uses NATIVE"),
+        (lambda x, y: (y[0] + 0 * bool(CACHED),), "uses CACHED"),
+        (lambda x, y: (y[0] + Noisy().noise,), "uses random"),
+        (marks_a_library_class, "uses calls, which keeps state"),
         (swallows, "into a float"),
         (halves_for_ever, "branches more than"),
     ],
