@@ -116,7 +116,9 @@ def every(statement: str, scope: str, results: Iterable[Result]) -> Result:
     verdicts = {part.verdict for part in parts}
     if not parts:
         return _no_cases(statement, scope)
-    scope = f"{count(len(parts), 'instance')}: {scope}"
+    endings = {part.scope.rpartition("; ")[2] for part in parts}
+    models = sorted(ending for ending in endings if ending.endswith(" preferences"))
+    scope = "; ".join([f"{count(len(parts), 'instance')}: {scope}", *models])
     summary = Result(verdict="proved", statement=printable(statement), scope=printable(scope))
     if "unknown" in verdicts:
         summary = replace(summary, verdict="unknown", samples=sum(p.samples or 0 for p in parts))

@@ -40,6 +40,11 @@ def test_many_results_are_as_weak_as_the_weakest():
     assert [every("s", "scope", results).verdict for results in families] == verdicts
 
 
+def test_a_summary_names_the_preferences():
+    summary = every("s", "one agent", [prove("l1", 1, preferences="weak")])
+    assert summary.scope == "1 instance: one agent; weak single-peaked preferences"
+
+
 def test_samples_are_shrunk():
     assert (
         for_samples("small", "", strategies.rationals(), lambda v: v < 2).witness

@@ -105,14 +105,12 @@ class _Attempt:
 
     def _answers(self) -> Iterator[Result]:
         q = self.question
+        traced = 0 if isinstance(q, WellDefined) else len(q.rules)
         try:
-            programs = (
-                []
-                if isinstance(q, WellDefined)
-                else [self._program(k) for k in range(len(q.rules))]
-            )
+            programs = list(map(self._program, range(traced)))
         except Untraceable as cause:
-            yield from self._sampling(f"No proof is possible: {cause}.")
+            unwritten = "" if self.script is None else " So no SMT-LIB file was written."
+            yield from self._sampling(f"No proof is possible: {cause}.{unwritten}")
             return
         if self.script is not None:
             comments = [
@@ -137,9 +135,8 @@ class _Attempt:
             yield from self._sampling("z3's counterexample did not replay on the real mechanism.")
         else:
             yield refuted
-            if (
-                smaller := q.refute(self._smaller(formula, q.plainly(programs), model), final=True)
-            ) is not None:
+            model = self._smaller(formula, q.plainly(programs), model)
+            if (smaller := q.refute(model, final=True)) is not None:
                 yield smaller
 
     def _program(self, k: int) -> Program:

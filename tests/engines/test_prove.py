@@ -96,6 +96,11 @@ def test_a_function_may_call_a_built_in():
     assert prove(lambda x, y: l1(x, [2 * v for v in y]), "0 1 3").verdict == "refuted"
 
 
+def test_an_untraceable_function_has_no_smtlib_file(tmp_path):
+    result = prove(lambda x, y: (y[0] ** 3,), 1, smtlib=tmp_path / "q")
+    assert "no SMT-LIB file" in result.reason and not (tmp_path / "q").exists()
+
+
 def test_sameness():
     for other, verdict in (("quantile(1/2)", "proved"), ("brown_mood", "refuted")):
         result = prove("l1", "0 1 3", same_as=other, certificate=True)
