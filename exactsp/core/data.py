@@ -84,6 +84,10 @@ def require_agents(sets: Sequence[Sequence[int]], x: Points) -> None:
         raise DesignError(f"there is no agent {last}: the agents are 0 to {len(x) - 1}")
 
 
+def with_value(y: Profile, i: int, value: Fraction) -> Profile:
+    return (*y[:i], value, *y[i + 1 :])
+
+
 def outcome(coefficients: Sequence[Any], point: Point) -> Any:
     """The height of a hyperplane over a point, for numbers and symbolic terms alike."""
     total = coefficients[-1]
@@ -145,6 +149,11 @@ def readable_hyperplane(plane: Hyperplane) -> str:
     if not any(map(is_long, plane.coefficients)):
         return str(plane)
     return f"{plane} (about {_equation(plane, lambda c, name: f'{approximate(c)} {name}'.strip())})"
+
+
+def show_motion(before: Hyperplane, after: Hyperplane) -> str:
+    old, new = readable_hyperplane(before), readable_hyperplane(after)
+    return f"stays at {old}" if before == after else f"moves from {old} to {new}"
 
 
 def _exact_term(size: Fraction, name: str) -> str:

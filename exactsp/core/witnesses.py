@@ -10,6 +10,7 @@ from exactsp.core.data import (
     Profile,
     Sets,
     readable_hyperplane,
+    show_motion,
     show_point,
 )
 from exactsp.core.numbers import readable, show_all
@@ -34,8 +35,7 @@ class Manipulation:
     def __str__(self) -> str:
         lines = [self._introduce(i) for i in self.coalition]
         noun = {0: "output", 1: "line"}.get(len(self.x[0]), "hyperplane")
-        before, after = readable_hyperplane(self.before), readable_hyperplane(self.after)
-        motion = f"stays at {before}" if before == after else f"moves from {before} to {after}"
+        motion = show_motion(self.before, self.after)
         if len(self.coalition) == 1:
             move = self._move(self.coalition[0], "")
             lines.append(f"The {noun} {motion}, and her outcome {move}.")

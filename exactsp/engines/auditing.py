@@ -15,6 +15,7 @@ from exactsp.core.data import (
     outcome,
     require_agents,
     show_points,
+    with_value,
 )
 from exactsp.core.errors import ErraticError
 from exactsp.core.isolation import as_seconds, last_answer
@@ -25,13 +26,13 @@ from exactsp.engines.pieces import between, clamp_bounds, find_pieces
 from exactsp.engines.programs import program_of
 from exactsp.engines.replaying import erratic, manipulation, outcomes, refutation, statement_of
 from exactsp.geometry.linalg import Vector, design_rows, dot, matrix, solve, to_fraction, to_qs
-from exactsp.mechanisms.base import Rule
+from exactsp.mechanisms.base import Mechanism, Rule
 from exactsp.mechanisms.catalog import as_mechanism
 from exactsp.symbolic.recorder import Untraceable
 
 
 def audit_data(
-    mechanism: Any,
+    mechanism: Mechanism,
     x: Points,
     y: Profile,
     agent: int | None,
@@ -39,21 +40,17 @@ def audit_data(
     timeout: float,
     certificate: bool,
 ) -> Result:
-    rule, prop, seconds = (
-        as_mechanism(mechanism).at(x),
-        as_property("sp", preferences),
-        as_seconds(timeout),
-    )
+    rule, prop, seconds = mechanism.at(x), as_property("sp", preferences), as_seconds(timeout)
     agents = range(len(x)) if agent is None else [whole(agent, "the agent")]
     require_agents([agents], x)
     who = "each agent in turn" if agent is None else f"agent {agent}"
     scope = f"{show_points(x)}; the given true values; all real reports by {who}; {prop.scope}"
-    unknown = Result(verdict="unknown", statement=statement_of(rule.mechanism, prop), scope=scope)
     only = "" if agent is None else f" for agent {agent}"
-    unknown = replace(unknown, statement=f"{unknown.statement}{only} on this data")
+    statement = f"{statement_of(mechanism, prop)}{only} on this data"
+    unknown = Result(verdict="unknown", statement=statement, scope=scope)
 
     def refuted(i: int, report: Fraction) -> Result | None:
-        witness = manipulation(rule, prop, y, _with(y, i, report))
+        witness = manipulation(rule, prop, y, with_value(y, i, report))
         return refutation(rule, prop, witness, scope, certificate) if witness else None
 
     def sampled() -> Result | None:
@@ -89,10 +86,6 @@ def audit_data(
     return replace(result, reason=f"{result.reason} {cut}".strip())
 
 
-def _with(y: Profile, i: int, report: Fraction) -> Profile:
-    return (*y[:i], report, *y[i + 1 :])
-
-
 def _trial_reports(rule: Rule, y: Profile, i: int) -> list[Fraction]:
     steps = [side * Fraction(4) ** k for k in (0, -1, 1, -3, 3, 8, 20) for side in (1, -1)]
     return [*(y[i] + step for step in steps), outcomes(rule, y)[i], *sorted(set(y))[:20]]
@@ -103,10 +96,10 @@ def _audit_agent(rule: Rule, prop: Property, y: Profile, i: int, seconds: float)
 
     def probe(report: Fraction) -> tuple[Fraction, Vector]:
         margins: Vector = []
-        output = program.run(_with(y, i, report), margins)
+        output = program.run(with_value(y, i, report), margins)
         if output is None:
-            rule(_with(y, i, report))  # raises, with the reports
-            raise erratic(rule, _with(y, i, report))
+            rule(with_value(y, i, report))  # raises, with the reports
+            raise erratic(rule, with_value(y, i, report))
         return outcome(output, rule.x[i]), margins
 
     pieces, peak, old = find_pieces(probe), y[i], outcome(rule(y), rule.x[i])
@@ -159,5 +152,5 @@ def influence_bounds(mechanism: Any, points: Any, y: Any, agent: int) -> tuple[E
             heights.append(to_fraction(dot(plane or [], rows[i])))
     # With no hyperplane through the others, the output passes through her point whatever it is.
     low, high = min(heights, default=truth[i]) - 1, max(heights, default=truth[i]) + 1
-    lower, upper = (outcomes(rule, _with(truth, i, report))[i] for report in (low, high))
+    lower, upper = (outcomes(rule, with_value(truth, i, report))[i] for report in (low, high))
     return -math.inf if lower == low else lower, math.inf if upper == high else upper

@@ -10,6 +10,7 @@ from exactsp.core.data import Points, Profile, as_points, as_profile
 from exactsp.core.numbers import Extended, whole
 from exactsp.engines.replaying import outcomes
 from exactsp.geometry.linalg import design_rows, dot, independent, matrix, times, to_fraction, to_qs
+from exactsp.mechanisms.base import Rule
 from exactsp.mechanisms.catalog import as_mechanism
 
 
@@ -35,8 +36,12 @@ def rss_ratio(mechanism: Any, points: Any, y: Any) -> Extended:
     Fraction(3, 2)
     """
     x = as_points(points)
-    truth, (a, inverse) = as_profile(y, x), _projection(x)
-    fitted = outcomes(as_mechanism(mechanism).at(x), truth)
+    truth = as_profile(y, x)
+    return _ratio(as_mechanism(mechanism).at(x), truth, *_projection(x))
+
+
+def _ratio(rule: Rule, truth: Profile, a: Any, inverse: Any) -> Extended:
+    fitted = outcomes(rule, truth)
     loss = sum(((s - t) ** 2 for s, t in zip(truth, fitted, strict=True)), Fraction(0))
     moments = times(a.transpose(), to_qs(truth))
     least = to_fraction(dot(to_qs(truth), to_qs(truth)) - dot(moments, times(inverse, moments)))
@@ -59,9 +64,11 @@ def leverage_bound(points: Any) -> Fraction:
 def worst_case(mechanism: Any, points: Any, *, seed: int = 0, steps: int = 1000) -> WorstCase:
     """Search for data with a large `rss_ratio`: single outliers, then climbs from random starts."""
     chosen, x, random = as_mechanism(mechanism), as_points(points), Random(whole(seed, "the seed"))
+    rule, projection = chosen.at(x), _projection(x)
 
     def score(y: list[int]) -> WorstCase:
-        return WorstCase(rss_ratio(chosen, x, y), as_profile(y, x))
+        truth = as_profile(y, x)
+        return WorstCase(_ratio(rule, truth, *projection), truth)
 
     outliers = ([side * (j == i) for j in range(len(x))] for i in range(len(x)) for side in (1, -1))
     best = current = max(map(score, outliers), key=lambda case: case.ratio)

@@ -13,9 +13,10 @@ from exactsp.core.data import (
     as_points,
     as_profile,
     outcome,
-    readable_hyperplane,
     require_agents,
+    show_motion,
     show_points,
+    with_value,
 )
 from exactsp.core.errors import ErraticError
 from exactsp.core.numbers import common_denominator, readable, show_all
@@ -114,11 +115,8 @@ def shrink(rule: Rule, prop: Property, truth: Profile, reports: Profile) -> tupl
 
 
 def _neighbours(truth: Profile, reports: Profile) -> Iterator[tuple[Profile, Profile]]:
-    def put(profile: Profile, i: int, value: Fraction) -> Profile:
-        return (*profile[:i], value, *profile[i + 1 :])
-
     for i, value in enumerate(truth):
-        yield truth, put(reports, i, value)
+        yield truth, with_value(reports, i, value)
     both = truth + reports
     scale = common_denominator(both)
     divisor = math.gcd(*(int(v * scale) for v in both)) or 1
@@ -127,9 +125,9 @@ def _neighbours(truth: Profile, reports: Profile) -> Iterator[tuple[Profile, Pro
         yield tuple(v * factor + shift for v in truth), tuple(v * factor + shift for v in reports)
     for i, (y, z) in enumerate(zip(truth, reports, strict=True)):
         for value in _simpler(y):
-            yield put(truth, i, value), put(reports, i, value) if y == z else reports
+            yield with_value(truth, i, value), with_value(reports, i, value) if y == z else reports
         for value in _simpler(z) if y != z else ():
-            yield truth, put(reports, i, value)
+            yield truth, with_value(reports, i, value)
 
 
 def _simpler(value: Fraction) -> Iterator[Fraction]:
@@ -166,8 +164,7 @@ def replay(
     if witness and not flaw:
         witness = replace(witness, coalition=members or witness.coalition)
         return refutation(rule, prop, witness, scope, certificate)
-    before, after = (readable_hyperplane(Hyperplane.of(rule(profile))) for profile in (y, z))
-    motion = f"stays at {before}" if before == after else f"moves from {before} to {after}"
+    motion = show_motion(Hyperplane.of(rule(y)), Hyperplane.of(rule(z)))
     return Result(
         verdict="unknown",
         statement=statement_of(rule.mechanism, prop),

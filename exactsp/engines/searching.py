@@ -6,7 +6,7 @@ from typing import Any
 
 from hypothesis import strategies as st
 
-from exactsp.core.data import Points, Profile, as_points, count, outcome, show_points
+from exactsp.core.data import Points, Profile, as_points, count, show_points, with_value
 from exactsp.core.errors import DesignError, MechanismError
 from exactsp.core.numbers import whole
 from exactsp.core.properties import Property, as_property
@@ -116,14 +116,13 @@ def _probe(
         far = 4 * max(map(abs, truth)) + 10
         for i in range(len(truth)):
             for report in dict.fromkeys((lies[i], old[i], far, -far)):
-                yield (*truth[:i], report, *truth[i + 1 :])
+                yield with_value(truth, i, report)
         if not prop.alone:
             yield lies
 
     for reports in attempts():
         if reports != truth:
-            plane = rule(reports)
-            new = [outcome(plane, point) for point in rule.x]
+            new = outcomes(rule, reports)
             if old != new and prop.violated(truth, reports, old, new):
                 return rule, truth, reports
     return None

@@ -174,10 +174,9 @@ class _Layout:
             is_label = cells == [str(int(cells[0]) + j) for j in range(len(cells))]
         else:
             words = [cell for cell in cells if not _is_missing(cell)]
-            is_label = not _numbers(words[:50]) and 2 * sum(
-                map(bool, map(_LABEL.match, words))
-            ) > len(words)
-            is_label = is_label and not _numbers(words)
+            # Most columns are numbers, and their first cell says so.
+            is_label = not any(map(NUMERIC.fullmatch, words))
+            is_label = is_label and 2 * sum(bool(_LABEL.match(w)) for w in words) > len(words)
         if is_label:
             self.notes.append(f"left out column {self._name(k)}, which holds labels")
         return not is_label

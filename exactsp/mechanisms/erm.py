@@ -142,9 +142,8 @@ class ErmRule(ImplicitRule):
         self._floor = [ZERO] * len(rows)
         if any(self.f.linear):
             try:  # whether there is a minimum does not depend on the reports
-                self._floor = self._minimum([Fraction(i * i % 1009) for i in range(len(x))])[
-                    1
-                ].multipliers
+                _, found = self._minimum([Fraction(i * i % 1009) for i in range(len(x))])
+                self._floor = found.multipliers
             except NoMinimumError as error:
                 ray = literal(to_fractions(error.args[0]))
                 raise DesignError(f"the objective is unbounded: it falls along {ray}") from None
