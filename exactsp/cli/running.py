@@ -64,7 +64,7 @@ def _require_outputs(o: Namespace) -> None:
     ]
     inputs = [
         given.get("data", ""),
-        given.get("mechanism", "").rpartition(":")[0],
+        *(given.get(k, "").rpartition(":")[0] for k in ("mechanism", "same_as")),
         *vars(o).get("claims", ()),
     ]
     taken = set(map(os.path.realpath, filter(None, inputs)))

@@ -159,14 +159,15 @@ class WellDefined(Question):
     def __init__(self, rule: Rule) -> None:
         super().__init__([rule], f"{rule.mechanism} is well defined", "", False)
         self.a, self.b = (variables(letter, len(self.x[0]) + 1) for letter in "ab")
-        y = variables("y", self.n)
+
+    def formula(self, programs: list[Program]) -> Condition:
+        """Built here, within the time limit, since it can take a term for every transversal."""
+        rule, y = self.rule, variables("y", self.n)
         found = rule.ill_defined(y, self.a, self.b) if isinstance(rule, ImplicitRule) else None
         if found is None:
             raise InputError(f"well-defined is a question about grh, not {rule.mechanism}")
-        self._formula, self.remark = found
-
-    def formula(self, programs: list[Program]) -> Condition:
-        return self._formula
+        formula, self.remark = found
+        return formula
 
     def refute(self, model: Model, final: bool) -> Result | None:
         y, size = profile(model, "y", self.n), len(self.a)

@@ -119,6 +119,7 @@ def test_the_json_contract(cli):
         ("sweep l1 --agents 2 --values '0 1' --jobs 0", "jobs"),
         ("fit l1 absent.csv", "cannot read"),
         ("fit l1 data.csv --certificate data.csv", "would destroy"),
+        ("prove l1 --agents 1 --same-as mine.py:flat --smtlib mine.py", "would destroy"),
         ("fit l1 data.csv --plot p.gif", "must end in"),
         ("fit crm data.csv", "equal x"),
         ("audit l1 data.csv --agent 4", "no agent 4"),
