@@ -108,6 +108,14 @@ def test_a_changed_function_is_refused(tmp_path):
             sweep(f"{file}:rule", 2, "0 1", checkpoint=path)
 
 
+def test_a_checkpoint_of_a_later_format_is_refused(tmp_path):
+    sweep("l1", 2, "0 1", checkpoint=tmp_path / "saved")
+    with contextlib.closing(sqlite3.connect(tmp_path / "saved", isolation_level=None)) as db:
+        db.execute("UPDATE exactsp SET format = 2")
+    with pytest.raises(InputError, match="format 2: upgrade"):
+        sweep("l1", 2, "0 1", checkpoint=tmp_path / "saved")
+
+
 def test_another_file_is_left_alone(tmp_path):
     path = tmp_path / "thesis.tex"
     path.write_text("years of work " * 20)

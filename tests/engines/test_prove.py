@@ -123,6 +123,29 @@ def test_well_defined_past_the_direct_route():
     assert result.verdict == "proved" and "counting transversals" in result.reason
 
 
+def test_the_time_limit_covers_building_the_formula():
+    interleaved = grh(sets=[range(0, 400, 2), range(1, 400, 2)])
+    result = prove(interleaved, range(400), "well-defined", timeout=1)
+    assert result.verdict == "unknown" and "Out of time" in result.reason
+
+
+def test_a_solvers_answer_is_not_taken_on_trust(monkeypatch):
+    """A false solution does not replay, and a false `unsat` finds no certificate."""
+    target = "exactsp.engines.proving.satisfy"
+    monkeypatch.setattr(target, lambda f, names, *_: dict.fromkeys(names, F(0)))
+    result = prove("l1", 2, method="z3")
+    assert result.verdict == "unknown" and "did not replay" in result.reason
+    monkeypatch.setattr(target, lambda *_: "unsat")
+    result = prove("ols", 2, certificate=True)
+    assert result.verdict == "unknown" and "formula has one" in result.reason
+
+
+def test_a_proof_that_the_kernel_rejects_is_unknown(monkeypatch):
+    monkeypatch.setattr("exactsp.symbolic.counting.Counting.conclude", lambda *_: None)
+    result = prove("brown_mood", "0 1 2 3")
+    assert result.verdict == "unknown" and "kernel rejected" in result.reason
+
+
 def test_conditions_that_nothing_meets_prove_nothing(monkeypatch):
     with pytest.raises(InputError, match="not publicly separable"):
         prove(grh(sets=[[0, 2], [1]]), "0 1 2")

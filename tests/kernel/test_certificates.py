@@ -96,12 +96,73 @@ def edited(name, path, value):
         ("separable", "statement/points/0", ["9", "9"], "no hint separates"),
         ("inseparable", "evidence/weights/0", "1", "convex combination"),
         ("inseparable", "statement/points/1", ["5"], "different points"),
+        ("counterexample", "statement/mechanism/intercept", "left", "the output is"),
+        ("counterexample-coalition", "statement/property", "sp", "who lies, gains"),
+        ("proof-median", "statement/mechanism", {"name": "tukey"}, "needs d = 1"),
         ("same", "statement/other", {"name": "ols"}, "step|contradiction"),
     ],
 )
 def test_false_statements_are_invalid(name, path, value, why):
     with pytest.raises(InvalidError, match=why):
         kernel.check(edited(f"v1-{name}", path, value))
+
+
+@pytest.mark.parametrize(
+    ("name", "why"),
+    [("tukey", "all x are equal"), ("theil_sen", "all x are equal"), ("ols", "one hyperplane")],
+)
+def test_a_mechanism_with_no_output_proves_nothing(name, why):
+    certificate = edited("v1-proof-crm", "statement/mechanism", {"name": name})
+    certificate["statement"]["points"] = [["1"]] * 3
+    with pytest.raises(InvalidError, match=why):
+        kernel.check(certificate)
+
+
+def concrete(kind, values=(), **statement):
+    evidence = {"values": list(values)}
+    return {"format": 1, "kind": kind, "statement": statement, "hints": [], "evidence": evidence}
+
+
+def test_each_condition_on_concrete_statements():
+    mean, two = {"name": "ols"}, [[], []]
+    asked = {"mechanism": mean, "points": two, "preferences": "strict", "coalition": [0, 1]}
+    lie = asked | {"truth": ["0", "2"], "before": ["1"]}
+    l1 = {"name": "l1", "weights": ["1"], "regularizer": [], "constraints": []}
+    capped = l1 | {"constraints": [[["1"], "<=", "0"]]}
+    faulty = {
+        "name": "program",
+        "label": "",
+        "points": [[]],
+        "steps": [],
+        "output": [{}],
+        "fault": {"": "1"},
+    }
+    one = {"points": [[]], "y": ["1"]}
+    for certificate, why in [
+        (
+            concrete("counterexample", **lie, property="gsp", reports=["0", "2"], after=["1"]),
+            "somebody lies",
+        ),
+        (
+            concrete("counterexample", **lie, property="gsp", reports=["1", "1"], after=["1"]),
+            "somebody gains",
+        ),
+        (
+            concrete(
+                "counterexample", **lie, property="impartial", reports=["1", "3"], after=["2"]
+            ),
+            "only one agent",
+        ),
+        (
+            concrete("different", mechanism=mean, other=mean, **one, outputs=[["1"], ["1"]]),
+            "outputs are equal",
+        ),
+        (concrete("fit", "010", mechanism=l1, **one, output=["0"]), "is a minimizer"),
+        (concrete("fit", "10010", mechanism=capped, **one, output=["1"]), "constraint in row 1"),
+        (concrete("fit", mechanism=faulty, **one, output=["0"]), "program has an output"),
+    ]:
+        with pytest.raises(InvalidError, match=why):
+            kernel.check(certificate)
 
 
 def test_an_optimal_fit_of_larger_norm_is_invalid():
@@ -246,6 +307,17 @@ def test_damage_never_gets_a_falsehood_accepted(name):
         (b'{"a": 1, "a": 2}', "same key twice"),
         (b"9" * 10_000, "digits"),
         (b"[]", "the keys"),
+        *(
+            (json.dumps(edited(f"v1-{name}", path, value)).encode(), why)
+            for name, path, value, why in [
+                ("fit-l1", "statement/mechanism", "l1", "an object with a name"),
+                ("fit-grh", "statement/mechanism/sets/0", [0, 2], "distinct agents"),
+                ("proof-program", "statement/mechanism/label", 1, "a label"),
+                ("counterexample-table", "statement/mechanism/label", 1, "a label"),
+                ("proof-program", "statement/mechanism/fault", {"99": "1"}, "earlier values"),
+                ("proof-program", "statement/mechanism/fault", [], "object of coefficients"),
+            ]
+        ),
         (json.dumps(edited("v1-fit-l1", "format", 2)).encode(), "from 1 to 1"),
         (json.dumps(edited("v1-fit-l1", "statement/y/0", "1" * 5000)).encode(), "digits"),
         (json.dumps(edited("v1-fit-l1", "statement/y/0", "1e999999999")).encode(), "exact number"),

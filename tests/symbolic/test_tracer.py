@@ -306,6 +306,19 @@ def test_an_erratic_function_is_neither_proved_nor_refuted(rule):
     assert [result.verdict for result in results] == ["unknown"] * 3
 
 
+def test_a_wrong_trace_is_caught_by_real_runs(monkeypatch):
+    monkeypatch.setattr("exactsp.symbolic.tracer.select", lambda values, k: values[0])
+    result = prove(lambda x, y: (max(y),), 2)
+    assert result.verdict == "unknown" and "does not do what its trace does" in result.reason
+
+
+def test_forks_that_change_between_runs_are_caught(monkeypatch):
+    for guard in ("require_pure", "require_unchanged"):
+        monkeypatch.setattr(f"exactsp.symbolic.inspection.Inspection.{guard}", lambda _: None)
+    result = prove(lambda x, y: (y[0] + 0 * (y[1] > next(TICKS)),), 2)
+    assert result.verdict == "unknown" and "branches differently" in result.reason
+
+
 def test_the_cause_names_its_line():
     def rule(x, y):
         first = y[0]
