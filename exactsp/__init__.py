@@ -17,14 +17,14 @@ if TYPE_CHECKING:
     from exactsp.core.data import Hyperplane
     from exactsp.core.errors import InputError
     from exactsp.core.results import Fit, Result
-    from exactsp.engines.auditing import influence_bounds
-    from exactsp.engines.efficiency import leverage_bound, rss_ratio, worst_case
-    from exactsp.engines.impartiality import additive_form, impartial_space
-    from exactsp.engines.proving import prove
-    from exactsp.engines.replaying import replay
-    from exactsp.engines.searching import search
-    from exactsp.engines.separating import separable, separable_sets
-    from exactsp.engines.sweeping import sweep
+    from exactsp.engines.audit.agents import influence_bounds
+    from exactsp.engines.efficiency.ratios import leverage_bound, rss_ratio, worst_case
+    from exactsp.engines.impartial_space import additive_form, impartial_space
+    from exactsp.engines.prove.deciding import prove
+    from exactsp.engines.replay import replay
+    from exactsp.engines.search.probing import search
+    from exactsp.engines.separable import separable, separable_sets
+    from exactsp.engines.sweep.running import sweep
     from exactsp.formats.plots import plot
     from exactsp.formats.tables import read_table
     from exactsp.mechanisms.baselines import ols, repeated_median, theil_sen
@@ -35,7 +35,7 @@ if TYPE_CHECKING:
     from exactsp.mechanisms.impartial import constant, impartial
     from exactsp.mechanisms.phantoms import generalized_median
     from exactsp.mechanisms.regularizers import absolute, lasso, linear, phantom, ridge
-    from exactsp.symbolic.traced import kth, median
+    from exactsp.tracing.traced import kth, median
 
 _HOMES = {
     "claims": "claim",
@@ -45,14 +45,14 @@ _HOMES = {
     "core.data": "Hyperplane",
     "core.errors": "InputError",
     "core.results": "Fit Result",
-    "engines.auditing": "influence_bounds",
-    "engines.efficiency": "leverage_bound rss_ratio worst_case",
-    "engines.impartiality": "additive_form impartial_space",
-    "engines.proving": "prove",
-    "engines.replaying": "replay",
-    "engines.searching": "search",
-    "engines.separating": "separable separable_sets",
-    "engines.sweeping": "sweep",
+    "engines.audit.agents": "influence_bounds",
+    "engines.efficiency.ratios": "leverage_bound rss_ratio worst_case",
+    "engines.impartial_space": "additive_form impartial_space",
+    "engines.prove.deciding": "prove",
+    "engines.replay": "replay",
+    "engines.search.probing": "search",
+    "engines.separable": "separable separable_sets",
+    "engines.sweep.running": "sweep",
     "formats.plots": "plot",
     "formats.tables": "read_table",
     "mechanisms.baselines": "ols repeated_median theil_sen",
@@ -63,7 +63,7 @@ _HOMES = {
     "mechanisms.impartial": "constant impartial",
     "mechanisms.phantoms": "generalized_median",
     "mechanisms.regularizers": "absolute lasso linear phantom ridge",
-    "symbolic.traced": "kth median",
+    "tracing.traced": "kth median",
 }
 
 __all__ = [

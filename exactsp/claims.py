@@ -152,7 +152,7 @@ def for_samples(
     seed: int = 0,
 ) -> Result:
     """`refuted` by a shrunk case from a Hypothesis strategy, and otherwise `unknown`."""
-    from exactsp.engines.sampling import find
+    from exactsp.engines.search.generating import find
 
     total = 0
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from exactsp.core.data import Points, Profile, Sets
 from exactsp.core.errors import InputError
 from exactsp.core.numbers import whole
-from exactsp.engines.sampling import choices, designs, small_integers, tied_values
+from exactsp.engines.search.generating import choices, designs, small_integers, tied_values
 
 __all__ = [
     "admissible_points",

@@ -14,6 +14,7 @@ proposition-16 proposition-17 phantom-points algorithm-2 appendix-c"""
 _BEYOND = "impartial-space leverage-bound three-agents separable-sets non-bossy"
 
 CLAIMS: tuple[Claim, ...] = tuple(
-    import_module(f"{__name__}.{name.replace('-', '_')}").check
-    for name in f"{_PAPER} {_BEYOND}".split()
+    import_module(f"{__name__}.{folder}.{name.replace('-', '_')}").check
+    for folder, names in (("paper", _PAPER), ("beyond", _BEYOND))
+    for name in names.split()
 )

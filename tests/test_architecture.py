@@ -9,9 +9,12 @@ ROOT = Path(__file__).parents[1]
 LAYERS = [
     "kernel",
     "core",
+    "processes",
     "geometry",
-    "symbolic",
+    "programs",
+    "tracing",
     "mechanisms",
+    "certificates",
     "engines",
     "formats",
     "claims",

@@ -36,7 +36,7 @@ def fit(
     rule, proof = chosen.at(table.x), None
     plane = Hyperplane.of(rule(table.y))
     if certificate:
-        from exactsp.engines.certificates import fit_certificate
+        from exactsp.certificates.sealing import fit_certificate
 
         proof = fit_certificate(rule, table.y)
     return Fit(str(chosen), table.x, table.y, plane, rule.sets, table.columns, proof)
@@ -58,7 +58,7 @@ def audit(
     >>> print(audit("l1", 3, [1, 2, 7], agent=1).agents[0])
     Agent 1: outcome 2; influence from 1 to 7.
     """
-    from exactsp.engines.auditing import audit_data
+    from exactsp.engines.audit.agents import audit_data
 
     chosen, table = as_mechanism(mechanism), _table(data, y, x)
     return audit_data(chosen, table.x, table.y, agent, preferences, timeout, certificate)

@@ -3,14 +3,14 @@
 from functools import partial
 from typing import Any
 
+from exactsp.certificates.sealing import CERTIFY_ALL
 from exactsp.claims import Claim, Depth
 from exactsp.core.errors import InputError, look_up, printable
 from exactsp.core.files import PathLike
 from exactsp.core.reports import ClaimReport, Report
-from exactsp.engines.certificates import CERTIFY_ALL
-from exactsp.engines.workers import Workers
 from exactsp.formats.documents import make_folder, save_certificates
 from exactsp.mechanisms.loading import load_module
+from exactsp.processes.workers import Workers
 
 
 def paper(

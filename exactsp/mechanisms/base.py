@@ -4,17 +4,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, ClassVar, Self, overload
+from typing import Any, ClassVar, Self, overload
 
 from exactsp.core.data import Points, Sets, as_points, as_profile
 from exactsp.core.errors import DesignError, InputError, unknown_name
 from exactsp.core.numbers import encode, listed, show
 from exactsp.geometry.linalg import Vector, to_fractions
-from exactsp.symbolic.terms import Condition, Linear
-from exactsp.symbolic.traced import Traced, as_fraction, call, recorder_of
-
-if TYPE_CHECKING:
-    from exactsp.symbolic.counting import Argument, Counting
+from exactsp.programs.terms import Condition, Linear
+from exactsp.tracing.traced import Traced, as_fraction, call, recorder_of
 
 
 @dataclass(frozen=True, repr=False)
@@ -142,10 +139,6 @@ class ImplicitRule(Rule):
 
     @abstractmethod
     def block(self, y: Sequence[Any]) -> list[Any] | None: ...
-
-    @abstractmethod
-    def argument(self, counting: "Counting") -> "Argument":
-        """Derive the lemma for each agent, and say how they add up in each case."""
 
     def ill_defined(
         self, y: Sequence[Linear], a: Sequence[Linear], b: Sequence[Linear]

@@ -9,7 +9,7 @@ from exactsp.core.data import Points
 from exactsp.core.errors import DesignError
 from exactsp.geometry.linalg import design_rows, matrix, times, to_fractions, to_qs
 from exactsp.mechanisms.base import Explicit, Mechanism, Rule
-from exactsp.symbolic.traced import median, recorder_of
+from exactsp.tracing.traced import median, recorder_of
 
 
 @dataclass(frozen=True, repr=False)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
 from math import comb
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from exactsp.core.data import Points, count
 from exactsp.core.errors import DesignError, InputError, look_up, quoted
@@ -27,10 +27,7 @@ from exactsp.geometry.linalg import (
 from exactsp.geometry.lp import Infeasible, linear_program
 from exactsp.mechanisms.base import ImplicitRule, Mechanism, Rule, literal
 from exactsp.mechanisms.regularizers import Regularizer, nonnegative, require_size
-from exactsp.symbolic.terms import Condition, Linear, all_of
-
-if TYPE_CHECKING:
-    from exactsp.symbolic.counting import Argument, Counting
+from exactsp.programs.terms import Condition, Linear, all_of
 
 Constraint = tuple[tuple[Fraction, ...], str, Fraction]
 
@@ -222,7 +219,7 @@ class ErmRule(ImplicitRule):
 
     def block(self, y: Sequence[Any]) -> list[Any] | None:
         """With no ridge, the answer is the least hyperplane through some independent rows."""
-        from exactsp.symbolic.blocks import Block, combination, lexicographic_minimum, where
+        from exactsp.programs.blocks import Block, combination, lexicographic_minimum, where
 
         f, size = self.f, len(self._start)
         if any(f.ridge) or sum(comb(len(f.rows), k) for k in range(size + 1)) > _MOST_CANDIDATES:
@@ -245,11 +242,6 @@ class ErmRule(ImplicitRule):
             for basis in combinations(range(len(f.rows)), k)
             if (inverse := least_norm_map([f.rows[j] for j in basis], size))
         )
-
-    def argument(self, counting: "Counting") -> "Argument":
-        from exactsp.mechanisms.arguments import multiplier_argument
-
-        return multiplier_argument(counting, self.f, len(self.x))
 
     def _stated(self) -> dict[str, Any]:
         return self.mechanism._options() | {"weights": self._weights, "regularizer": self._terms}

@@ -10,7 +10,7 @@ from exactsp.core.errors import MechanismError, printable, quoted
 from exactsp.core.numbers import as_rational, show_all
 from exactsp.core.source import user_line
 from exactsp.mechanisms.base import Mechanism, Rule
-from exactsp.symbolic.traced import Traced, as_fraction, recorder_of
+from exactsp.tracing.traced import Traced, as_fraction, recorder_of
 
 
 def describe_exception(error: BaseException) -> str:

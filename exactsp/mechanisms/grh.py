@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import product
 from math import prod
 from random import Random
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from exactsp.core.data import Points, Sets, as_sets, count, outcome, require_agents
 from exactsp.core.errors import DesignError
@@ -28,10 +28,7 @@ from exactsp.geometry.linalg import (
 )
 from exactsp.geometry.separability import separate
 from exactsp.mechanisms.base import ImplicitRule, Mechanism, Rule
-from exactsp.symbolic.terms import Condition, Linear, all_of, any_of, differ, is_kth, negation
-
-if TYPE_CHECKING:
-    from exactsp.symbolic.counting import Argument, Counting
+from exactsp.programs.terms import Condition, Linear, all_of, any_of, differ, is_kth, negation
 
 _FEW_TRANSVERSALS, _MOST_TRANSVERSALS = 16, 2000
 
@@ -194,7 +191,7 @@ class GrhRule(ImplicitRule):
 
     def block(self, y: Sequence[Any]) -> list[Any] | None:
         """A grid has few agents, so every transversal is tried on all profiles at once."""
-        from exactsp.symbolic.blocks import enough, where
+        from exactsp.programs.blocks import enough, where
 
         if prod(map(len, self.sets)) > _MOST_TRANSVERSALS:
             return None
@@ -207,11 +204,6 @@ class GrhRule(ImplicitRule):
                 fits = fits & enough(len(members) - k + 1, (r >= 0 for r in residuals))
             found = [where(fits, new, old) for new, old in zip(b, found or b, strict=True)]
         return found
-
-    def argument(self, counting: "Counting") -> "Argument":
-        from exactsp.mechanisms.arguments import rank_argument
-
-        return rank_argument(counting, self.rows, self.sets, self.ranks)
 
     def _stated(self) -> dict[str, Any]:
         return {"sets": self.sets, "ranks": self.ranks} if isinstance(self.mechanism, Grh) else {}

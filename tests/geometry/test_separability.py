@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 from exactsp import InputError, separable, separable_sets, strategies, verify
 from exactsp.core.data import as_points
 from exactsp.geometry.choosing import halves, outer_thirds
-from proofs_checks.proposition_5 import hulls_meet_one_flat
-from proofs_checks.separable_sets import is_optimal
+from proofs_checks.beyond.separable_sets import is_optimal
+from proofs_checks.paper.proposition_5 import hulls_meet_one_flat
 
 
 @given(

@@ -1,0 +1,1 @@
+"""`audit`: what each agent can do on one data set."""

@@ -1,0 +1,1 @@
+"""How far a mechanism's squared loss can be from the least."""

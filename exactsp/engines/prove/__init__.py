@@ -1,0 +1,1 @@
+"""`prove`: a verdict for all real reports."""

@@ -1,0 +1,220 @@
+"""Deciding a question for all real reports, within a time limit."""
+
+import contextlib
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from random import Random
+from typing import Any
+
+from exactsp.certificates import proofs
+from exactsp.certificates.proof_steps import NoProofError
+from exactsp.certificates.sealing import wanted
+from exactsp.core.data import as_points
+from exactsp.core.errors import ErraticError, InputError, look_up
+from exactsp.core.files import PathLike, require_writable, write_file
+from exactsp.core.properties import ADJECTIVES, as_property
+from exactsp.core.results import Result
+from exactsp.engines.prove.questions import (
+    Incentives,
+    Question,
+    Sameness,
+    WellDefined,
+    profile,
+    variables,
+)
+from exactsp.geometry.linalg import to_fractions
+from exactsp.kernel import InvalidError, UnreadableError
+from exactsp.mechanisms.as_program import program_of
+from exactsp.mechanisms.base import ImplicitRule
+from exactsp.mechanisms.catalog import as_mechanism
+from exactsp.processes.time_limit import as_seconds, last_answer
+from exactsp.programs.program import Call, Program
+from exactsp.programs.smt import Model, satisfy, smtlib
+from exactsp.programs.terms import Condition, Linear, all_of, any_of
+from exactsp.tracing.recorder import Untraceable
+
+#: z3's steps for each attempt at a smaller counterexample. Steps, unlike seconds, are repeatable.
+_EFFORT = 3_000_000
+
+
+def prove(
+    mechanism: Any,
+    points: Any,
+    property: str = "sp",
+    *,
+    preferences: str = "strict",
+    same_as: Any = None,
+    timeout: float = 60,
+    method: str = "auto",
+    certificate: bool = False,
+    smtlib: PathLike | None = None,
+) -> Result:
+    """Does the property hold for all real reports, at these points?
+
+    The property may also be "well-defined", for GRH. With `same_as`, the question is instead
+    whether two mechanisms always give the same hyperplane. `method="z3"` forgoes counting proofs.
+
+    >>> prove("l1", [0, 1, 2, 3], "gsp").verdict
+    'proved'
+    """
+    import z3
+
+    z3.main_ctx()  # made once here, rather than in every child
+    seconds, x, chosen = as_seconds(timeout), as_points(points), as_mechanism(mechanism)
+    look_up("method", method, dict.fromkeys(("auto", "z3")))
+    look_up("property", property, ADJECTIVES | {"well-defined": ""})
+    if smtlib is not None:
+        require_writable(smtlib)
+    certificate = wanted(certificate)
+    question: Question
+    if same_as is not None:
+        if property != "sp":
+            raise InputError(f"ask for {property} or for sameness, not both")
+        question = Sameness(chosen.at(x), as_mechanism(same_as).at(x), certificate)
+    elif property == "well-defined":
+        question = WellDefined(chosen.definition(x))
+    else:
+        question = Incentives(chosen.at(x), as_property(property, preferences), certificate)
+    result, cut = last_answer(
+        lambda: _Attempt(question, seconds, method, smtlib).answers(), seconds
+    )
+    result = question.result("unknown") if result is None else result
+    return replace(result, reason=f"{result.reason} {cut}".strip())
+
+
+class _Attempt:
+    """Runs in the child process. Each answer that it yields improves on the one before."""
+
+    def __init__(
+        self, question: Question, seconds: float, method: str, script: PathLike | None
+    ) -> None:
+        self.question, self.seconds, self.method, self.script = question, seconds, method, script
+        self.deadline = time.monotonic() + 0.9 * seconds  # the rest is for sampling
+
+    @property
+    def left(self) -> float:
+        return max(0.001, self.deadline - time.monotonic())
+
+    def answers(self) -> Iterator[Result]:
+        try:
+            yield from self._answers()
+        except InvalidError as error:
+            yield self.question.result("unknown", f"The kernel rejected the evidence: {error}.")
+
+    def _answers(self) -> Iterator[Result]:
+        q = self.question
+        traced = 0 if isinstance(q, WellDefined) else len(q.rules)
+        try:
+            programs = list(map(self._program, range(traced)))
+        except Untraceable as cause:
+            unwritten = "" if self.script is None else " So no SMT-LIB file was written."
+            yield from self._sampling(f"No proof is possible: {cause}.{unwritten}")
+            return
+        if self.script is not None:
+            comments = [
+                f"unsat means: {q.statement}",
+                f"Scope: {q.scope}",
+                "y: true values; z: reports",
+            ]
+            write_file(self.script, smtlib(q.formula(programs), comments))
+        if isinstance(q, Incentives) and isinstance(q.rule, ImplicitRule) and self.method == "auto":
+            with contextlib.suppress(NoProofError, InputError, UnreadableError):
+                proof = proofs.by_counting(q.rule, q.prop)
+                proved = q.result("proved", "By a counting proof, which the kernel has checked.")
+                yield replace(proved, certificate=proof if q.certify else None)
+                return
+        formula = q.formula(programs)
+        model = satisfy(formula, q.names, self.left)
+        if model == "unknown":
+            yield from self._sampling(f"z3 ran out of time: the limit is {self.seconds:g} s.")
+        elif model == "unsat":
+            yield from self._proved(programs)
+        elif (refuted := q.refute(model, final=False)) is None:
+            yield from self._sampling("z3's counterexample did not replay on the real mechanism.")
+        else:
+            yield refuted
+            model = self._smaller(formula, q.plainly(programs), model)
+            if (smaller := q.refute(model, final=True)) is not None:
+                yield smaller
+
+    def _program(self, k: int) -> Program:
+        """A program that has an output on every profile, and whose conditions can be met."""
+        rule, n = self.question.rules[k], self.question.n
+        program = program_of(rule, self.left * 0.7)
+        for step in program.steps:
+            if isinstance(step, Call):
+                _require_agreement(step)
+        if program.fault.terms or program.fault.constant:
+            run, names = program.encode(variables("y", n), "t"), self.question.names[:n]
+            model = satisfy(formula := run.conditions & run.faulty, names, self.left)
+            if isinstance(model, dict):
+                rule(profile(self._on_integers(formula, model), "y", n))  # raises, with the reports
+            if model != "unsat":
+                raise Untraceable("the trace has a path that raises, and it was not ruled out")
+        return program
+
+    def _proved(self, programs: list[Program]) -> Iterator[Result]:
+        q = self.question
+        if not q.certify:
+            yield q.result("proved", f"By z3. {q.remark}".strip())
+            return
+        yield q.result("proved", "By z3, with no certificate.")
+        try:
+            proof = q.proof(programs)
+        except NoProofError:
+            yield q.result(
+                "unknown", "z3 found no counterexample, but the kernel's formula has one."
+            )
+        except (InputError, UnreadableError) as error:
+            yield q.result("proved", f"By z3, with no certificate: {error}.")
+        else:
+            if proof:
+                proved = q.result("proved", "By z3, and by a proof that the kernel has checked.")
+                yield replace(proved, certificate=proof)
+
+    def _sampling(self, cause: str) -> Iterator[Result]:
+        yield self.question.result("unknown", cause)
+        if not self.question.can_sample:
+            return
+        try:
+            found = self.question.sample()
+        except ErraticError as error:
+            yield self.question.result("unknown", f"{cause} {error}.")
+            return
+        if found is None:
+            yield self.question.result("unknown", f"{cause} Sampling found no counterexample.")
+        else:
+            yield replace(found, reason=f"{cause} Sampling found this counterexample.")
+
+    def _smaller(self, formula: Condition, plainly: Condition, model: Model) -> Model:
+        for narrowing in self.question.narrowings():
+            found = satisfy(formula & narrowing, list(model), self.left, _EFFORT)
+            if isinstance(found, dict):
+                formula, model = formula & narrowing, found
+                break
+        plain = self._on_integers(formula & plainly, model)
+        return self._on_integers(formula, model) if plain is model else plain
+
+    def _on_integers(self, formula: Condition, model: Model) -> Model:
+        """A solution in ever smaller ranges of integers, for as long as z3 finds one."""
+        for low, high in ((-12, 12), (-4, 4), (-2, 2), (0, 2), (0, 1)):
+            grid = all_of(
+                any_of(Linear.variable(name) == k for k in range(low, high + 1)) for name in model
+            )
+            found = satisfy(formula & grid, list(model), self.left, _EFFORT)
+            if not isinstance(found, dict):
+                break
+            model = found
+        return model
+
+
+def _require_agreement(step: Call) -> None:
+    """Conditions that the algorithm's own answers break would make a proof worthless."""
+    rule, random = step.rule, Random(0)
+    for spread in (1, 2, 3, 9) if len(rule.x) < 50 else (9,):
+        y = [Fraction(random.randint(-spread, spread)) for _ in rule.x]
+        solution = to_fractions(rule.solve(y))
+        if rule.conditions(list(map(Linear.of, y)), list(map(Linear.of, solution))) is not True:
+            raise Untraceable("a built-in's algorithm and its definition disagree")

@@ -1,0 +1,1 @@
+"""`search`: counterexamples among generated instances."""

@@ -1,0 +1,1 @@
+"""`sweep`: a verdict for every profile of a grid."""

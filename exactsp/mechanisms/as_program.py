@@ -1,0 +1,32 @@
+"""Getting the program of any rule."""
+
+from collections.abc import Iterator
+
+from exactsp.core.errors import MechanismError
+from exactsp.mechanisms.base import Rule
+from exactsp.processes.time_limit import last_answer
+from exactsp.programs.program import Program
+from exactsp.tracing.recorder import Untraceable
+from exactsp.tracing.tracer import Template, trace, trace_builtin
+
+
+def program_of(rule: Rule, seconds: float, template: Template | None = None) -> Program:
+    """This raises Untraceable. Unless the rule is a built-in, call it in a child process."""
+    template = template or [None] * len(rule.x)
+    if rule.mechanism.is_builtin:
+        return trace_builtin(rule, template)
+    return trace(rule, rule.mechanism, template, seconds)
+
+
+def program_or_cause(rule: Rule, seconds: float = 20) -> Program | str:
+    """The program, traced in a child process if need be, or the reason that there is none."""
+    if rule.mechanism.is_builtin:
+        return program_of(rule, seconds)
+
+    def attempt() -> Iterator[Program | str]:
+        try:
+            yield program_of(rule, seconds)
+        except (Untraceable, MechanismError) as cause:
+            yield str(cause)
+
+    return last_answer(attempt, seconds + 1)[0] or "tracing did not finish"

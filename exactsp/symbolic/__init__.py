@@ -1,1 +1,0 @@
-"""Piecewise-linear terms, the tracer that makes them and the solvers that decide them."""

@@ -1,0 +1,1 @@
+"""Results past the paper, one a module."""
