@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 import exactsp
+from exactsp.cli.tables import add_table_options
 from exactsp.core.errors import InputError, look_up
 
 #: For each command: its question, and an example.
@@ -159,12 +160,4 @@ def _add_options(parser: _Parser, command: str) -> None:
     )
     add(command, "--json", action="store_true", help="print one JSON object")
     if command in f"fit audit {located}".split():
-        table = parser.add_argument_group("reading a table").add_argument
-        table("--y", metavar="COL", help="a name, or a number from 1 (default: the last column)")
-        table("--x", metavar="COL,COL", help="default: all other columns of numbers")
-        table("--delimiter", metavar="C", help="a character, tab or space (default: detected)")
-        table("--decimal", metavar="MARK", help=". or , (default: detected)")
-        table("--encoding", help="default: UTF-8, UTF-16 or Windows-1252, as detected")
-        table("--sheet", help="the sheet of a workbook")
-        table("--header", choices=("yes", "no"), help="is the first row names? (default: detected)")
-        table("--skip", type=int, default=0, metavar="N", help="pass over the first N lines")
+        add_table_options(parser)

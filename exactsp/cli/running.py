@@ -5,13 +5,15 @@ import os
 import re
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
 from dataclasses import fields
 from typing import Any
 
 import exactsp
+from exactsp.cli.hosting import cluster, scratch
+from exactsp.cli.printing import show
+from exactsp.cli.tables import given_table
 from exactsp.core.data import as_points, as_profile, require_agents
-from exactsp.core.errors import InputError, require_extra
+from exactsp.core.errors import InputError
 from exactsp.core.files import require_writable, write_file
 from exactsp.core.numbers import vector
 from exactsp.core.reports import Report
@@ -19,12 +21,11 @@ from exactsp.core.results import Fit, Result
 from exactsp.core.witnesses import Manipulation
 from exactsp.formats import documents, plots
 from exactsp.formats.latex import to_latex
-from exactsp.formats.tables import Table, read_columns
+from exactsp.formats.tables import Table
 from exactsp.mechanisms.base import Mechanism
 from exactsp.mechanisms.catalog import BUILTINS, REGULARIZERS, read_literal
 
 _EXITS = {"proved": 0, "exhausted": 0, "refuted": 1, "unknown": 3}
-_COLOURS = {"proved exhausted holds valid": 32, "refuted invalid": 31, "unknown corrected": 33}
 #: Options that go to the library's function of the same name as they are.
 _PASSED = "property preferences agent same_as timeout method smtlib seed examples"
 _PASSED += " depth certificates jobs checkpoint force distinct"
@@ -36,15 +37,15 @@ def run(o: Namespace) -> int:
     if o.command == "verify":
         checked = exactsp.verify(o.file)
         body = {"valid": checked.valid, "message": checked.message}
-        _print(documents.document(body) if o.json else str(checked))
+        show(documents.document(body) if o.json else str(checked))
         return 0 if checked.valid else 1
     _require_outputs(o)
     notes: list[str] = []
     # A user's function may print. Standard output is kept for the answer.
-    with contextlib.redirect_stdout(sys.stderr), _scratch(o), _cluster(o) as executor:
+    with contextlib.redirect_stdout(sys.stderr), scratch(o), cluster(o) as executor:
         answer = _ask(o, notes, executor)
     text = _save(o, answer, notes)
-    _print(documents.to_json(answer, o.command) if o.json else text)
+    show(documents.to_json(answer, o.command) if o.json else text)
     for note in notes:
         print(f"exactsp: note: {note}", file=sys.stderr)
     if isinstance(answer, Result):
@@ -79,52 +80,13 @@ def _require_outputs(o: Namespace) -> None:
         raise InputError("with --json, --latex needs a file name")
 
 
-@contextlib.contextmanager
-def _scratch(o: Namespace) -> Iterator[None]:
-    """Keep Hypothesis from leaving its cache in the user's folder."""
-    key = "HYPOTHESIS_STORAGE_DIRECTORY"
-    if (
-        o.command not in ("paper", "search", "prove")
-        or key in os.environ
-        or "hypothesis" in sys.modules
-    ):
-        yield
-        return
-    import tempfile
-
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as os.environ[key]:
-        try:
-            yield
-        finally:
-            del os.environ[key]
-
-
-@contextlib.contextmanager
-def _cluster(o: Namespace) -> Iterator[Any]:
-    address = vars(o).get("scheduler")
-    if address is None:
-        yield None
-        return
-    distributed = require_extra("distributed", "dask")
-    try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError):
-        raise InputError(f"no Dask scheduler answers at {address}") from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=60)
-        except TimeoutError:
-            raise InputError(f"the Dask scheduler at {address} has no workers") from None
-        yield client
-
-
 def _ask(o: Namespace, notes: list[str], executor: Any) -> Any:
     options = {key: value for key, value in vars(o).items() if key in _PASSED.split()}
     function = getattr(exactsp, o.command)
     if o.command == "paper":
         return function(*o.claims, executor=executor, **options)
     options["certificate"] = o.certificate is not None
-    table = _table(o)
+    table = given_table(o)
     notes += table.notes if table else ()
     if o.command in ("fit", "audit"):
         return function(o.mechanism, table, **options)
@@ -139,18 +101,6 @@ def _ask(o: Namespace, notes: list[str], executor: Any) -> Any:
     if o.command == "replay":
         options |= _misreport(o, table, points)
     return function(o.mechanism, points, **options)
-
-
-def _table(o: Namespace) -> Table | None:
-    if o.data is None:
-        if o.x is not None or o.y is not None:
-            raise InputError("--x and --y name columns of --data; points go in --points")
-        return None
-    need_y = o.command in ("fit", "audit") or (o.command == "replay" and o.truth is None)
-    header = None if o.header is None else o.header == "yes"
-    return read_columns(
-        o.data, o.y, o.x, need_y, o.delimiter, o.decimal, o.encoding, o.sheet, header, o.skip
-    )
 
 
 def _points(o: Namespace, table: Table | None) -> Any:
@@ -215,15 +165,6 @@ def _save(o: Namespace, answer: Result | Fit | Report, notes: list[str]) -> str:
     return str(answer)
 
 
-def _print(text: str) -> None:
-    if sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb":
-        for words, colour in _COLOURS.items():
-            pattern = rf"(?m)^({words.replace(' ', '|')})\b"
-            text = re.sub(pattern, f"\x1b[1;{colour}m\\1\x1b[0m", text)
-    encoding = sys.stdout.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
-
-
 def _mechanisms(as_json: bool) -> int:
     import inspect
 
@@ -250,5 +191,5 @@ def _mechanisms(as_json: bool) -> int:
                 f"      {row['summary']}",
             ]
     lines.append("Your own: file.py:function or module:function, taking (x, y).")
-    _print(documents.document(listing) if as_json else "\n".join(lines))
+    show(documents.document(listing) if as_json else "\n".join(lines))
     return 0

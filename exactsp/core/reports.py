@@ -53,6 +53,9 @@ class ClaimReport(Displayed):
     #: What is wrong with the printed text, if anything is.
     erratum: str
     evidence: tuple[Evidence, ...]
+    #: The Coq theorems that prove the claim in general, and whether this run checked them.
+    theorems: tuple[str, ...] = ()
+    theorems_checked: bool = False
 
     @property
     def status(self) -> Status:

@@ -86,6 +86,10 @@ class Result(Displayed):
     certificate: Certificate | None = field(default=None, repr=False, compare=False)
     #: The results that this one sums up, if it covers a family of questions.
     parts: tuple["Result", ...] = field(default=(), repr=False, compare=False)
+    #: For an audit of a table: its x columns, its y column, and what was left out or guessed.
+    columns: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    response: str | None = field(default=None, repr=False, compare=False)
+    notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     @property
     def holds(self) -> bool:
@@ -125,6 +129,9 @@ class Fit(Displayed):
     #: The names of the x columns, if the data came from a table.
     columns: tuple[str, ...] = ()
     certificate: Certificate | None = field(default=None, repr=False, compare=False)
+    #: The name of the y column, and what the reader left out or guessed.
+    response: str | None = field(default=None, compare=False)
+    notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     def __str__(self) -> str:
         lines = [f"{self.mechanism} on {count(len(self.x), 'agent')}"]

@@ -24,9 +24,13 @@ def to_json(answer: Result | Fit | Report, command: str) -> str:
     if isinstance(answer, Fit):
         body = {"mechanism": answer.mechanism, "hyperplane": _plain(answer.hyperplane)}
         sets = {"sets": answer.sets, "agents_used": sum(map(len, answer.sets))}
-        return document(body | {"columns": answer.columns} | (sets if answer.sets else {}))
-    agents = {"agents": _plain(answer.agents)} if command == "audit" else {}
+        return document(body | _reading(answer) | (sets if answer.sets else {}))
+    agents = {"agents": _plain(answer.agents)} | _reading(answer) if command == "audit" else {}
     return document(_result(answer) | agents)
+
+
+def _reading(answer: Result | Fit) -> dict[str, Any]:
+    return {"columns": answer.columns, "response": answer.response, "notes": answer.notes}
 
 
 def _plain(value: Any) -> Any:

@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 from hypothesis import given, settings
-from tests.engines.test_sweep import CASES
+from tests.engines.sweep.test_sweep import CASES
 
 from exactsp import InputError, audit, grh, influence_bounds, verify
 from exactsp.core.data import as_points

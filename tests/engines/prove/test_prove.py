@@ -4,7 +4,7 @@ import cvc5
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tests.engines.test_sweep import CASES, QUESTIONS
+from tests.engines.sweep.test_sweep import CASES, QUESTIONS
 
 import exactsp
 from exactsp import InputError, grh, l1, prove, replay, search, strategies, sweep, verify
