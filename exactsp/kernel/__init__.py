@@ -3,6 +3,7 @@
 Copy this folder anywhere and run `python -m kernel FILE`. To audit it, read in this order:
 
     reading.py     JSON and numbers, within limits
+    budget.py      the limit on the work of checking
     formula.py     linear inequalities and their Boolean combinations
     mechanisms.py  what each mechanism's name means
     statements.py  what each kind of certificate says
@@ -11,7 +12,28 @@ Copy this folder anywhere and run `python -m kernel FILE`. To audit it, read in 
 A certificate is data. No part of it is ever run, imported or opened.
 """
 
-from .reading import InvalidError, UnreadableError, load
-from .statements import FORMAT, check
+from typing import Any
 
-__all__ = ["FORMAT", "InvalidError", "UnreadableError", "check", "load"]
+from . import statements
+from .budget import LIMIT, TooCostlyError, limited, spend_on_json
+from .reading import InvalidError, UnreadableError, parse, read
+from .statements import FORMAT
+
+__all__ = ["FORMAT", "LIMIT", "InvalidError", "TooCostlyError", "UnreadableError", "check", "load"]
+
+
+def load(path: str, limit: float = LIMIT) -> Any:
+    """The JSON in a file, if `limit` steps can parse it."""
+    data = read(path)
+    with limited(limit):
+        spend_on_json(data)
+    return parse(data)
+
+
+def check(certificate: Any, limit: float = LIMIT) -> str:
+    """The statement in words, if the certificate establishes it within `limit` steps.
+
+    Otherwise this raises.
+    """
+    with limited(limit):
+        return statements.check(certificate)

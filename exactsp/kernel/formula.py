@@ -9,9 +9,11 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from math import gcd, lcm
 
-from .reading import InvalidError, UnreadableError
+from .budget import cost_of_digits, foresee, spend, spend_on
+from .reading import InvalidError
 
-MAX_WORK = 20_000_000
+#: The steps that a node, and each of its parts, costs to keep until the proof has been checked.
+_NODE, _PART = 12, 6
 
 #: Coefficients by variable name. The name "" stands for the constant 1.
 Linear = dict[str, Fraction]
@@ -34,9 +36,19 @@ def variable(name: str) -> Linear:
 def combine(terms: Iterable[tuple[Fraction | int, Linear]]) -> Linear:
     total: Linear = {}
     for factor, linear in terms:
+        spend(1)
         for name, c in linear.items():
+            spend_on(factor, c, total.get(name, 0))
             total[name] = total[name] + factor * c if name in total else factor * c
     return {name: c for name, c in total.items() if c}
+
+
+def dot(a: list[Fraction], b: list[Fraction]) -> Fraction:
+    total = Fraction(0)
+    for s, t in zip(a, b, strict=True):
+        spend_on(s, t, total)
+        total += s * t
+    return total
 
 
 def minus(a: Linear, b: Linear) -> Linear:
@@ -64,14 +76,12 @@ class Formula:
         self.roles: list[dict[str, list[Linear]]] = []
         self.values = values
         self._nodes: dict[Inequality | tuple[int, ...], int] = {(): TRUE}
-        self._variables = self._work = 0
+        self._variables = 0
 
-    def spend(self, work: int) -> None:
-        self._work += work
-        if self._work > MAX_WORK:
-            raise UnreadableError(f"the formula is past the limit of {MAX_WORK:,} terms")
+    spend = staticmethod(spend)
 
     def fresh(self) -> Linear:
+        spend(_NODE)
         self._variables += 1
         if self.values is None:
             return variable(f"v{self._variables - 1}")
@@ -87,10 +97,14 @@ class Formula:
 
     def le(self, a: Linear, b: Linear) -> int:
         form = minus(a, b)
-        self.spend(len(form) + 1)
         if form.keys() <= {""}:
             return TRUE if form.get("", 0) <= 0 else FALSE
-        scale = lcm(*(c.denominator for c in form.values()))
+        scale = 1
+        for denominator in {c.denominator for c in form.values()}:
+            spend_on(scale, denominator)
+            scale = lcm(scale, denominator)
+        longest = scale.bit_length() + max(c.numerator.bit_length() for c in form.values())
+        spend(_NODE + len(form) * (_PART + cost_of_digits(longest)))
         whole = sorted((name, c.numerator * scale // c.denominator) for name, c in form.items())
         divisor = gcd(*(c for _, c in whole))
         key = tuple((name, c // divisor) for name, c in whole)
@@ -105,12 +119,14 @@ class Formula:
         return self.all([self.le(a, b), self.le(b, a)])
 
     def all(self, literals: Iterable[int]) -> int:
-        key = tuple(sorted(set(literals) - {TRUE}))
-        self.spend(len(key) + 1)
+        listed = list(literals)
+        spend(1 + len(listed) // 4)
+        key = tuple(sorted(set(listed) - {TRUE}))
         if FALSE in key:
             return FALSE
-        if len(key) == 1:
-            return key[0]
+        if len(key) < 2:
+            return key[0] if key else TRUE
+        spend(_NODE + _PART * len(key))
         node = self._nodes.setdefault(key, len(self._nodes) + 1)
         self.conjunctions[node] = key
         return node
@@ -120,6 +136,9 @@ class Formula:
 
     def at_least(self, k: int, literals: list[int]) -> int:
         """A running count: after each literal, reached[j] says that j of them hold so far."""
+        undecided = sum(abs(literal) != TRUE for literal in literals)
+        needed = k - literals.count(TRUE)
+        foresee(_NODE * max(0, needed - 1) * max(0, undecided - needed))
         reached = [TRUE] + [FALSE] * k
         for seen, literal in enumerate(literals, 1):
             for j in range(min(k, seen), max(0, k - len(literals) + seen - 1), -1):
@@ -140,7 +159,10 @@ class Formula:
     def kth(self, k: int, values: list[Linear]) -> Linear:
         """The k-th smallest of the values, for k from 1 to their number."""
         if all(value.keys() <= {""} for value in values):
-            return constant(sorted(value.get("", Fraction(0)) for value in values)[k - 1])
+            numbers = [value.get("", Fraction(0)) for value in values]
+            longest = max(c.numerator.bit_length() + c.denominator.bit_length() for c in numbers)
+            spend(len(numbers) * len(numbers).bit_length() * (1 + cost_of_digits(longest)))
+            return constant(sorted(numbers)[k - 1])
         result = self.fresh()
         low = self.at_least(k, [self.le(value, result) for value in values])
         high = self.at_least(len(values) - k + 1, [self.le(result, value) for value in values])

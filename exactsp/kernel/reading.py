@@ -23,18 +23,19 @@ class InvalidError(Exception):
     """This is a certificate, and it does not establish its statement."""
 
 
-def load(path: str) -> Any:
+def read(path: str) -> bytes:
     try:
         with open(path, "rb") as file:
             too_large = file.seekable() and file.seek(0, 2) > MAX_BYTES
             if file.seekable():
                 file.seek(0)
             data = b"" if too_large else file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise UnreadableError(f"cannot open {path!a}: {error.strerror}") from None
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise UnreadableError(f"cannot open {path!a}: {cause}") from None
     if too_large or len(data) > MAX_BYTES:
         raise UnreadableError(f"the file is past the limit of {MAX_BYTES:,} bytes")
-    return parse(data)
+    return data
 
 
 def parse(data: bytes) -> Any:

@@ -335,14 +335,11 @@ def test_unreadable_files(data, why):
         kernel.check(reading.parse(data))
 
 
-def test_limits_of_size_and_work(tmp_path, monkeypatch):
+def test_the_limit_on_size(tmp_path):
     with open(tmp_path / "huge", "wb") as file:
         file.truncate(reading.MAX_BYTES + 1)
     with pytest.raises(InputError, match="200,000,000 bytes"):
         exactsp.verify(tmp_path / "huge")
-    monkeypatch.setattr("exactsp.kernel.formula.MAX_WORK", 100)
-    with pytest.raises(UnreadableError, match="100 terms"):
-        kernel.check(STORED["v1-proof-crm"])
 
 
 def test_a_label_stays_text():
