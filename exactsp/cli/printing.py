@@ -3,8 +3,19 @@
 import os
 import re
 import sys
+from dataclasses import replace
+
+from exactsp.core.reports import Report
+from exactsp.core.results import Fit, Result
 
 _COLOURS = {"proved exhausted holds valid": 32, "refuted invalid": 31, "unknown corrected": 33}
+
+
+def text_of(answer: Result | Fit | Report, verbose: bool = False) -> str:
+    """An answer as a command prints it: without its notes, which go to standard error."""
+    if isinstance(answer, Result):
+        return replace(answer, notes=()).describe(verbose)
+    return str(replace(answer, notes=()) if isinstance(answer, Fit) else answer)
 
 
 def show(text: str) -> None:

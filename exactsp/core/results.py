@@ -1,11 +1,14 @@
 """What the commands answer."""
 
 import html
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Literal
 
+from exactsp.core import audit_text
 from exactsp.core.data import Hyperplane, Points, Profile, Sets, count, readable_hyperplane
+from exactsp.core.errors import printable
+from exactsp.core.layout import columns
 from exactsp.core.numbers import Extended, readable
 from exactsp.core.witnesses import Witness
 
@@ -83,6 +86,8 @@ class Result(Displayed):
     #: The number of sampled cases, when sampling was all that was asked for.
     samples: int | None = None
     agents: tuple[AgentAudit, ...] = field(default=(), repr=False)
+    #: How many agents an audit set out to cover. If it was cut short, `agents` has fewer.
+    agents_asked: int = field(default=0, repr=False, compare=False)
     certificate: Certificate | None = field(default=None, repr=False, compare=False)
     #: The results that this one sums up, if it covers a family of questions.
     parts: tuple["Result", ...] = field(default=(), repr=False, compare=False)
@@ -90,6 +95,9 @@ class Result(Displayed):
     columns: tuple[str, ...] = field(default=(), repr=False, compare=False)
     response: str | None = field(default=None, repr=False, compare=False)
     notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    #: The "statement", "scope" or "witness" in words, where the field itself, which is what JSON
+    #: records, spells out raw values.
+    wording: dict[str, str] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def holds(self) -> bool:
@@ -100,20 +108,41 @@ class Result(Displayed):
         raise TypeError("a result has four verdicts, not two: use .holds or .verdict")
 
     @property
+    def worded(self) -> "Result":
+        """This result as a reader is shown it."""
+        changes: dict[str, Any] = self.wording
+        return replace(self, **changes, wording={})
+
+    @property
     def headline(self) -> str:
+        statement = self.worded.statement
         if self.verdict == "unknown":
-            return f"unknown: whether {self.statement}"
+            return f"unknown: whether {statement}"
         if self.verdict != "refuted":
-            return f"{self.verdict}: {self.statement}"
+            return f"{self.verdict}: {statement}"
         for verb in (" is ", " are "):
-            subject, found, rest = self.statement.rpartition(verb)
-            if found and not isinstance(self.witness, str):
+            subject, found, rest = statement.rpartition(verb)
+            if found and not isinstance(self.witness, str):  # an engine's own plain statement
                 return f"refuted: {subject}{verb}not {rest}"
-        return f"refuted: it is false that {self.statement}"
+        return f"refuted: the statement that {statement}"
+
+    def describe(self, verbose: bool = False) -> str:
+        """The text. An audit of many agents is summed up, unless `verbose` asks for them all."""
+        asked, shown = max(self.agents_asked, len(self.agents)), self.worded
+        lead, witness, agents = [], str(shown.witness or ""), list(map(str, self.agents))
+        if asked > 1:
+            lead = audit_text.summary(self.agents, asked, refuted=self.verdict == "refuted")
+        table = []
+        if asked > 1 and not verbose:
+            table, agents = audit_text.table(self.agents), []
+            if any(agent.manipulable for agent in self.agents):
+                witness = ""  # the summary tells of a better lie
+        lines = [self.headline, *lead, witness, *table, _variables(self)]
+        lines += [f"Scope: {shown.scope}.", self.reason, *agents, *_notes(self)]
+        return "\n".join(filter(None, lines))
 
     def __str__(self) -> str:
-        lines = [self.headline, str(self.witness or ""), f"Scope: {self.scope}.", self.reason]
-        return "\n".join(filter(None, [*lines, *map(str, self.agents)]))
+        return self.describe()
 
 
 @dataclass(frozen=True)
@@ -134,12 +163,11 @@ class Fit(Displayed):
     notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
 
     def __str__(self) -> str:
-        lines = [f"{self.mechanism} on {count(len(self.x), 'agent')}"]
+        lines = [f"{self.mechanism} on {count(len(self.x), 'agent')}", _variables(self)]
         if self.columns:
-            names = [*(f"slope of {name}" for name in self.columns), "intercept"]
-            width = max(map(len, names))
-            for name, value in zip(names, self.hyperplane.coefficients, strict=True):
-                lines.append(f"{name:<{width}}  {readable(value)}")
+            names = [*(f"slope of {printable(name)}" for name in self.columns), "intercept"]
+            values = map(readable, self.hyperplane.coefficients)
+            lines += columns(list(zip(names, values, strict=True)))
         else:
             lines.append(readable_hyperplane(self.hyperplane))
         if self.sets:
@@ -148,4 +176,17 @@ class Fit(Displayed):
                 f"It uses {sum(sizes):,} of the {len(self.x):,} agents, "
                 f"in sets of {', '.join(map(str, sizes))}."
             )
-        return "\n".join(lines)
+        return "\n".join(filter(None, [*lines, *_notes(self)]))
+
+
+def _variables(answer: Result | Fit) -> str:
+    """Which columns of a table played which part."""
+    if answer.response is None:
+        return ""
+    names = ", ".join(answer.columns) or "none"
+    plural = "s" * (len(answer.columns) != 1)
+    return printable(f"Response: {answer.response}. Predictor{plural}: {names}.")
+
+
+def _notes(answer: Result | Fit) -> list[str]:
+    return [printable(f"Note: {note}") for note in answer.notes]

@@ -1,0 +1,59 @@
+"""Plain text in columns."""
+
+import textwrap
+import unicodedata
+from collections.abc import Sequence
+
+#: No table is wider than this, however wide the terminal.
+WIDTH = 120
+
+
+def columns(rows: Sequence[Sequence[str]], right: bool = False) -> list[str]:
+    """One line a row, with each column as wide as its widest cell.
+
+    >>> columns([["a", "1"], ["long", "20"]])
+    ['a     1', 'long  20']
+    """
+    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+
+    def padded(cell: str, width: int) -> str:
+        gap = " " * (width - _width(cell))
+        return gap + cell if right else cell + gap
+
+    return ["  ".join(map(padded, row, widths)).rstrip() for row in rows]
+
+
+def _width(text: str) -> int:
+    """How many places a terminal gives the text."""
+    shown = (c for c in text if not unicodedata.combining(c))
+    return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in shown)
+
+
+def cut(text: str, width: int) -> str:
+    """As much of the text as fits, marked if some is left out.
+
+    >>> cut("one two three", 11)
+    'one two...'
+    """
+    return textwrap.shorten(text, max(width, 3), placeholder="...", break_on_hyphens=False)
+
+
+def folded(text: str, width: int) -> str:
+    """Long lines broken between words, each under its own indent. A number is never split."""
+    lines = []
+    for line in text.split("\n"):
+        indent = " " * (len(line) - len(line.lstrip(" ").removeprefix("- ")))
+        lines += textwrap.wrap(
+            line, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+        ) or [""]
+    return "\n".join(lines)
+
+
+def in_words(items: Sequence[object]) -> str:
+    """A list as a sentence has it.
+
+    >>> in_words([0, 1, 2])
+    '0, 1 and 2'
+    """
+    *others, last = map(str, items)
+    return f"{', '.join(others)} and {last}" if others else last
