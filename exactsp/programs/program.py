@@ -4,7 +4,7 @@ Values are named by number: "0" to "n - 1" are the reports, and each step adds i
 """
 
 from collections.abc import Generator, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
@@ -141,6 +141,8 @@ class Program:
     output: tuple[Linear, ...]
     #: Positive on the reports for which the traced function raised.
     fault: Linear
+    #: How far the trace was cross-checked, as a sentence. No part of what the program computes.
+    remark: str = field(default="", compare=False)
 
     def named_steps(self) -> Iterator[tuple[list[str], Step]]:
         first = self.n
