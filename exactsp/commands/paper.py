@@ -19,6 +19,7 @@ def paper(
     jobs: int | None = None,
     executor: Any = None,
     certificates: PathLike | None = None,
+    coq: bool = False,
 ) -> Report:
     """Check claims: all of the paper's, those with these ids, or those in a user's .py file."""
     Depth(depth)
