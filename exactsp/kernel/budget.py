@@ -10,10 +10,13 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import TypeVar
 
 from .reading import UnreadableError
 
 LIMIT = 50_000_000
+
+Number = TypeVar("Number", bound=Fraction | int)
 
 
 class TooCostlyError(UnreadableError):
@@ -54,12 +57,12 @@ def foresee(steps: int) -> None:
     spend(-steps)
 
 
-def spend_on(*numbers: Fraction | int) -> None:
-    """Pay for adding, multiplying or comparing these numbers, which is quadratic in digits."""
-    bits = 0
-    for number in numbers:
-        bits += number.numerator.bit_length() + number.denominator.bit_length()
-    spend(len(numbers) + cost_of_digits(bits))
+def paid(number: Number) -> Number:
+    """The result of some arithmetic, once it is paid for. Long numbers cost more."""
+    above, below = number.as_integer_ratio()
+    bits = above.bit_length() + below.bit_length()
+    spend(1 if bits < 128 else cost_of_digits(bits))
+    return number
 
 
 def spend_on_json(data: bytes) -> None:
@@ -69,5 +72,5 @@ def spend_on_json(data: bytes) -> None:
 
 
 def cost_of_digits(bits: int) -> int:
-    """The steps that one operation takes beyond the first, on numbers of so many bits in all."""
+    """What length adds to the steps of one operation. Division and gcd are quadratic."""
     return bits // 128 + (bits // 1024) ** 2

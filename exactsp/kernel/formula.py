@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from math import gcd, lcm
 
-from .budget import cost_of_digits, foresee, spend, spend_on
+from .budget import cost_of_digits, foresee, paid, spend
 from .reading import InvalidError
 
 #: The steps that a node, and each of its parts, costs to keep until the proof has been checked.
@@ -36,18 +36,17 @@ def variable(name: str) -> Linear:
 def combine(terms: Iterable[tuple[Fraction | int, Linear]]) -> Linear:
     total: Linear = {}
     for factor, linear in terms:
-        spend(1)
+        spend(1 + len(linear))
         for name, c in linear.items():
-            spend_on(factor, c, total.get(name, 0))
-            total[name] = total[name] + factor * c if name in total else factor * c
+            total[name] = paid(total[name] + factor * c if name in total else factor * c)
     return {name: c for name, c in total.items() if c}
 
 
 def dot(a: list[Fraction], b: list[Fraction]) -> Fraction:
+    spend(1 + len(a))
     total = Fraction(0)
     for s, t in zip(a, b, strict=True):
-        spend_on(s, t, total)
-        total += s * t
+        total = paid(total + s * t)
     return total
 
 
@@ -78,8 +77,6 @@ class Formula:
         self._nodes: dict[Inequality | tuple[int, ...], int] = {(): TRUE}
         self._variables = 0
 
-    spend = staticmethod(spend)
-
     def fresh(self) -> Linear:
         spend(_NODE)
         self._variables += 1
@@ -101,8 +98,7 @@ class Formula:
             return TRUE if form.get("", 0) <= 0 else FALSE
         scale = 1
         for denominator in {c.denominator for c in form.values()}:
-            spend_on(scale, denominator)
-            scale = lcm(scale, denominator)
+            scale = paid(lcm(scale, denominator))
         longest = scale.bit_length() + max(c.numerator.bit_length() for c in form.values())
         spend(_NODE + len(form) * (_PART + cost_of_digits(longest)))
         whole = sorted((name, c.numerator * scale // c.denominator) for name, c in form.items())

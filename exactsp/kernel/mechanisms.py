@@ -11,7 +11,8 @@ from fractions import Fraction
 from itertools import combinations, pairwise
 from typing import Any
 
-from .formula import Branch, Formula, Linear, combine, constant, height, minus
+from .budget import foresee, paid, spend
+from .formula import Branch, Formula, Linear, combine, constant, dot, height, minus
 from .reading import (
     InvalidError,
     Point,
@@ -45,12 +46,8 @@ class Run:
 def define(spec: Any, run: Run) -> Plane:
     name = tag(spec, "name", DEFINITIONS)
     definition, options = DEFINITIONS[name]
-    run.f.spend(len(run.x) * (len(run.x[0]) + 1))
+    spend(len(run.x) * (len(run.x[0]) + 1) + len(run.hints))
     return definition(run, *fields(spec, "name", *options)[1:])
-
-
-def dot(a: list[Fraction], b: list[Fraction]) -> Fraction:
-    return sum((s * t for s, t in zip(a, b, strict=True)), ZERO)
 
 
 def disjoint_sets(value: Any, n: int) -> list[list[int]]:
@@ -63,7 +60,6 @@ def require_separable(run: Run, sets: list[list[int]]) -> None:
     """Some hint must be positive on one side of each split of the sets, negative on the other."""
     found = set()
     for plane in (hint for hint in run.hints if len(hint) == len(run.x[0]) + 1):
-        run.f.spend(len(run.x) * len(plane))
         heights = [[dot(plane, [*run.x[i], ONE]) for i in members] for members in sets]
         if all(min(h) > 0 or max(h) < 0 for h in heights):
             found.add(tuple(t for t, h in enumerate(heights) if h[0] * heights[0][0] < 0))
@@ -138,10 +134,10 @@ def _erm(
             rows.append((numbers(a, size), constant(number(target)), -w, w))
         elif kind == "linear":
             more = numbers(fields(term, "name", "coefficients")[1], size)
-            tilt = [s + t for s, t in zip(tilt, more, strict=True)]
+            tilt = [paid(s + t) for s, t in zip(tilt, more, strict=True)]
         else:
             more = _weights(fields(term, "name", "weights")[1], size)
-            ridge = [s + t for s, t in zip(ridge, more, strict=True)]
+            ridge = [paid(s + t) for s, t in zip(ridge, more, strict=True)]
     for constraint in items(constraints):
         a, relation, limit = items(constraint, 3)
         sides = {"<=": (None, ZERO), ">=": (ZERO, None), "==": (None, None)}
@@ -149,7 +145,7 @@ def _erm(
 
     def has_minimum(b: list[Fraction], u: list[Fraction]) -> bool:
         """b meets the constraints, and u bounds the objective from below, whatever the reports."""
-        f.spend(len(rows) * size)
+        spend(len(rows) * size)
         for (a, target, low, high), m in zip(rows, u, strict=True):
             r = target.get("", ZERO) - dot(a, b) if None in (low, high) else ZERO
             if (r > 0 if high is None else m > high) or (r < 0 if low is None else m < low):
@@ -200,8 +196,7 @@ def _abscissas(run: Run) -> list[Fraction]:
 
 def _slopes(run: Run, i: int, others: Any) -> list[Linear]:
     """The slopes from agent i to those of the others who stand at another x."""
-    run.f.spend(len(others))
-    gaps = ((j, run.x[j][0] - run.x[i][0]) for j in others)
+    gaps = ((j, paid(run.x[j][0] - run.x[i][0])) for j in others)
     return [combine([(1 / gap, run.y[j]), (-1 / gap, run.y[i])]) for j, gap in gaps if gap]
 
 
@@ -227,6 +222,7 @@ def _crm(run: Run, sources: Any, targets: Any, inner: Any, outer: Any, intercept
         k = _median_rank(left + right, side)
         return (False, k) if k <= left else (True, k - left)
 
+    foresee(8 * len(sources) * (len(targets) - 1))
     medians: tuple[dict[int, Linear], dict[int, Linear]] = {}, {}
     for i in sources:
         sides = [_slopes(run, i, [j for j in targets if (x[j] > x[i]) == s]) for s in (False, True)]
@@ -254,6 +250,7 @@ def _median_of_slopes(run: Run, repeated: bool) -> Plane:
     everyone = range(len(run.x))
     if len(set(_abscissas(run))) < 2:
         raise InvalidError("all x are equal")
+    foresee(8 * len(run.x) * (len(set(_abscissas(run))) - 1))
     if repeated:
         slope = middle([middle(_slopes(run, i, everyone)) for i in everyone])
     else:
@@ -264,7 +261,7 @@ def _median_of_slopes(run: Run, repeated: bool) -> Plane:
 def _ols(run: Run) -> Plane:
     """Gauss-Jordan on the normal equations. A zero pivot means that they are singular."""
     columns = [list(column) for column in zip(*([*point, ONE] for point in run.x), strict=True)]
-    run.f.spend(len(columns) ** 2 * (len(columns) + len(run.x)))
+    foresee(len(columns) ** 2 * (len(columns) + len(run.x)))
     gram = [[dot(a, b) for b in columns] for a in columns]
     b = [combine(zip(column, run.y, strict=True)) for column in columns]
     for k in range(len(b)):
@@ -272,7 +269,7 @@ def _ols(run: Run) -> Plane:
             raise InvalidError("the points lie in one hyperplane")
         for j in set(range(len(b))) - {k}:
             factor = gram[j][k] / gram[k][k]
-            gram[j] = [s - factor * t for s, t in zip(gram[j], gram[k], strict=True)]
+            gram[j] = [paid(s - factor * t) for s, t in zip(gram[j], gram[k], strict=True)]
             b[j] = combine([(1, b[j]), (-factor, b[k])])
     return [combine([(1 / gram[k][k], b[k])]) for k in range(len(b))]
 

@@ -4,8 +4,8 @@ import json
 from fractions import Fraction
 from typing import Any
 
-from .formula import FALSE, TRUE, Formula, Linear, combine, constant, height, variable
-from .mechanisms import Plane, Run, define, disjoint_sets, dot, require_separable
+from .formula import FALSE, TRUE, Formula, Linear, combine, constant, dot, height, variable
+from .mechanisms import Plane, Run, define, disjoint_sets, require_separable
 from .reading import InvalidError, Point, agents, fields, integer, items, numbers, points, word
 from .steps import refute
 
@@ -47,7 +47,8 @@ def _violation(
     f, name = first.f, word(statement["property"], PROPERTIES)
     model = word(statement["preferences"], ("strict", "weak", "symmetric"))
     honest = [f.eq(y, z) for y, z in zip(first.y, second.y, strict=True)]
-    parts = [(honest[i], f"agent {i} is honest") for i in range(len(honest)) if i not in members]
+    outsiders = sorted(set(range(len(honest))) - set(members))
+    parts = [(honest[i], f"agent {i} is honest") for i in outsiders]
     shows = []
     for i in members:
         old, new = height(before, first.x[i]), height(after, first.x[i])
@@ -175,12 +176,12 @@ def _inseparable(statement: Any, hints: list[Point], evidence: Any) -> str:
     x = points(at)
     family = disjoint_sets(sets, len(x))
     side, listed = fields(evidence, "side", "weights")
-    side, weights = agents(side, len(family)), numbers(listed, len(x))
+    side, weights = set(agents(side, len(family))), numbers(listed, len(x))
     means = []
     for wanted in (True, False):
         members = [i for t, s in enumerate(family) if (t in side) == wanted for i in s]
         share = [weights[i] for i in members]
-        if sum(share) != 1 or min(share) < 0:
+        if dot(share, [Fraction(1)] * len(share)) != 1 or min(share) < 0:
             raise InvalidError("the weights of one side are not a convex combination")
         means.append([dot(share, [x[i][k] for i in members]) for k in range(len(x[0]))])
     if means[0] != means[1]:

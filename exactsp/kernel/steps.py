@@ -4,6 +4,7 @@ from collections import defaultdict
 from fractions import Fraction
 from typing import Any
 
+from .budget import paid, spend
 from .formula import TRUE, Formula, Linear, constant
 from .reading import InvalidError, integer, items, number, refuse, word
 
@@ -120,7 +121,7 @@ class State:
                 raise InvalidError("a multiplier is not positive")
             factor = multiplier.numerator if multiplier.denominator == 1 else multiplier
             for name, c in self.f.inequalities[abs(literal)]:
-                total[name] += factor * (c if literal > 0 else -c)
+                total[name] = paid(total[name] + factor * (c if literal > 0 else -c))
         if any(c for name, c in total.items() if name):
             raise InvalidError("the variables do not cancel")
         return total[""]
@@ -137,6 +138,7 @@ class State:
         if self.contradiction or not self.true.isdisjoint(literals):
             return
         clause = [literal for literal in dict.fromkeys(literals) if -literal not in self.true]
+        spend(len(clause))
         if not clause:
             self.contradiction = True
         elif len(clause) == 1:
@@ -153,7 +155,9 @@ class State:
         while position < len(self.trail) and not self.contradiction:
             false = -self.trail[position]
             position += 1
-            for clause in filter(None, self.watchers.pop(false, ())):
+            watching = self.watchers.pop(false, [])
+            spend(1 + len(watching) // 2 + sum(map(len, watching)) // 16)
+            for clause in filter(None, watching):
                 if clause[0] == false:
                     clause[0], clause[1] = clause[1], false
                 if clause[0] not in true:
