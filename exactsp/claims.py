@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from exactsp.core.data import count
 from exactsp.core.errors import InputError, look_up, printable, quoted
 from exactsp.core.numbers import show
-from exactsp.core.reports import ClaimReport, Evidence, Status
+from exactsp.core.reports import STRENGTHS, ClaimReport, Evidence, Status, Strength
 from exactsp.core.results import Result
 from exactsp.mechanisms.function import describe_exception
 
@@ -31,6 +31,7 @@ __all__ = [
     "for_samples",
     "needs",
     "repaired",
+    "reworded",
 ]
 
 T = TypeVar("T")
@@ -57,6 +58,9 @@ class Claim:
     expected: Status
     erratum: str
     findings: Callable[[Depth], Iterable[Result | Evidence]]
+    summary: str = ""
+    printed_in: str = ""
+    ceiling: Strength = "all-reals"
 
     def check(self, depth: str = "quick") -> ClaimReport:
         try:
@@ -65,17 +69,39 @@ class Claim:
             raise InputError(f"claim {self.id}: {error}") from None
         except Exception as error:
             raise InputError(f"claim {self.id} {describe_exception(error)}") from error
-        return ClaimReport(self.id, self.statement, self.expected, self.erratum, evidence)
+        return ClaimReport(
+            self.id,
+            self.statement,
+            self.expected,
+            self.erratum,
+            evidence,
+            summary=self.summary,
+            printed_in=self.printed_in,
+            ceiling=self.ceiling,
+        )
 
 
 def claim(
-    id: str, statement: str, *, expected: Status = "holds", erratum: str = ""
+    id: str,
+    statement: str,
+    *,
+    expected: Status = "holds",
+    erratum: str = "",
+    summary: str = "",
+    printed_in: str = "",
+    ceiling: Strength = "all-reals",
 ) -> Callable[[Callable[[Depth], Iterable[Result | Evidence]]], Claim]:
-    """Turn a generator of results into a claim that `exactsp paper FILE` runs."""
+    """Turn a generator of results into a claim that `exactsp paper FILE` runs.
+
+    `summary` stands for the statement in the table. `printed_in` says where a paper has the claim.
+    `ceiling` is the most strength that the evidence may earn, if some check covers only a corner.
+    """
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]*", id):
         raise InputError(f"a claim's id is letters, digits, - and _, not {quoted(id)}")
     look_up("status", expected, dict.fromkeys(("holds", "corrected", "refuted")))
-    return lambda findings: Claim(id, printable(statement), expected, printable(erratum), findings)
+    look_up("ceiling", ceiling, dict.fromkeys(STRENGTHS[:-1]))
+    statement, erratum, summary, place = map(printable, (statement, erratum, summary, printed_in))
+    return lambda work: Claim(id, statement, expected, erratum, work, summary, place, ceiling)
 
 
 def _evidence(finding: Result | Evidence) -> Evidence:
@@ -106,6 +132,12 @@ def needs(hypothesis: str, result: Result) -> Evidence:
     return Evidence(result, "hypothesis", True, printable(hypothesis))
 
 
+def reworded(result: Result, *, statement: str = "", scope: str = "") -> Result:
+    """The result in other words for a reader. Its fields, and so its JSON, stay as they are."""
+    words = {"statement": printable(statement), "scope": printable(scope)}
+    return replace(result, wording=result.wording | {k: text for k, text in words.items() if text})
+
+
 def every(statement: str, scope: str, results: Iterable[Result]) -> Result:
     """Many results as one: the first refutation, or else the weakest verdict among them."""
     parts: list[Result] = []
@@ -129,12 +161,22 @@ def every(statement: str, scope: str, results: Iterable[Result]) -> Result:
     return replace(summary, parts=tuple(parts))
 
 
-def for_all(statement: str, scope: str, cases: Iterable[T], test: Callable[[T], bool]) -> Result:
-    """`exhausted` if the test passes on every case, and otherwise `refuted` by the first."""
+def for_all(
+    statement: str,
+    scope: str,
+    cases: Iterable[T],
+    test: Callable[[T], bool],
+    *,
+    explain: Callable[[T], str] | None = None,
+) -> Result:
+    """`exhausted` if the test passes on every case, and otherwise `refuted` by the first.
+
+    `explain` says in a sentence how a case fails.
+    """
     total = 0
     for case in cases:
         if not test(case):
-            return _failed(statement, scope, f"It fails at {_text(case)}.")
+            return _failed_at(statement, scope, case, explain)
         total += 1
     if not total:
         return _no_cases(statement, scope)
@@ -150,34 +192,46 @@ def for_samples(
     *,
     examples: int = 100,
     seed: int = 0,
+    explain: Callable[[Any], str] | None = None,
 ) -> Result:
     """`refuted` by a shrunk case from a Hypothesis strategy, and otherwise `unknown`."""
     from exactsp.engines.search.generating import find
 
     total = 0
 
-    def failure(case: Any) -> str | None:
+    def failure(case: Any) -> list[Any] | None:
         nonlocal total
         total += 1
-        return None if test(case) else f"It fails at {_text(case)}."
+        return None if test(case) else [case]
 
-    if witness := find(strategy, failure, examples, seed):
-        return _failed(statement, scope, witness)
-    scope = printable(f"{scope}; no counterexample in {count(total, 'generated case')}")
-    return Result(verdict="unknown", statement=printable(statement), scope=scope, samples=total)
+    if found := find(strategy, failure, examples, seed):
+        return _failed_at(statement, scope, found[0], explain)
+    counted = printable(f"{scope}; no counterexample in {count(total, 'generated case')}")
+    result = Result(verdict="unknown", statement=printable(statement), scope=counted, samples=total)
+    return reworded(result, scope=scope)
 
 
-def equal(what: str, scope: str, computed: Any, stated: Any) -> Result:
-    """Whether a computed value is the stated one."""
-    statement = f"{what} is {_text(stated)}"
+def equal(
+    what: str, scope: str, computed: Any, stated: Any, *, words: Callable[[Any], str] | None = None
+) -> Result:
+    """Whether a computed value is the stated one. `words` says such a value for a reader."""
+    statement, say = f"{what} is {_text(stated)}", words or _text
     if computed == stated:
-        return for_all(statement, scope, [computed], lambda value: bool(value == stated))
-    return _failed(statement, scope, f"It is {_text(computed)}.")
+        result = for_all(statement, scope, [computed], lambda value: bool(value == stated))
+    else:
+        result = _failed(statement, scope, f"It is {_text(computed)}.", f"It is {say(computed)}.")
+    return reworded(result, statement=f"{what} is {say(stated)}", scope=scope)
 
 
-def _failed(statement: str, scope: str, witness: str) -> Result:
-    statement, scope, witness = map(printable, (statement, scope, witness))
-    return Result(verdict="refuted", statement=statement, scope=scope, witness=witness)
+def _failed_at(statement: str, scope: str, case: T, explain: Callable[[T], str] | None) -> Result:
+    witness = f"It fails at {_text(case)}."
+    return _failed(statement, scope, witness, explain(case) if explain else witness)
+
+
+def _failed(statement: str, scope: str, witness: str, sentence: str) -> Result:
+    statement, scope, witness, sentence = map(printable, (statement, scope, witness, sentence))
+    result = Result(verdict="refuted", statement=statement, scope=scope, witness=witness)
+    return replace(result, wording={"witness": sentence})
 
 
 def _no_cases(statement: str, scope: str) -> Result:
@@ -188,4 +242,4 @@ def _no_cases(statement: str, scope: str) -> Result:
 def _text(value: Any) -> str:
     if isinstance(value, tuple | list):
         return f"({', '.join(map(_text, value))})"
-    return show(value) if isinstance(value, Fraction) else str(value)
+    return show(value) if isinstance(value, Fraction) else str(getattr(value, "__name__", value))

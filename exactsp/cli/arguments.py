@@ -140,6 +140,16 @@ def _add_options(parser: _Parser, command: str) -> None:
     add("search", "--seed", type=int, default=0, metavar="S", help="default 0")
     add("search", "--examples", type=int, default=500, metavar="N", help="default 500")
     add("paper", "--depth", default="quick", help="quick (default) or full")
+    add("paper", "--coq", action="store_true", help="also compile the Coq proofs")
+    add("paper", "--verbose", action="store_true", help="give every claim's evidence")
+    add("audit", "--verbose", action="store_true", help="give every agent, exactly")
+    add(
+        "verify",
+        "--limit",
+        type=int,
+        metavar="N",
+        help="allow N million steps of checking (default 50), for a certificate that you trust",
+    )
     add("paper", "--certificates", metavar="DIR", help="save every certificate in this folder")
     add("paper", "--html", metavar="FILE", help="write the report as one web page")
     add(

@@ -10,7 +10,7 @@ from typing import Any
 
 import exactsp
 from exactsp.cli.hosting import cluster, scratch
-from exactsp.cli.printing import show
+from exactsp.cli.printing import show, text_of
 from exactsp.cli.tables import given_table
 from exactsp.core.data import as_points, as_profile, require_agents
 from exactsp.core.errors import InputError
@@ -28,14 +28,14 @@ from exactsp.mechanisms.catalog import BUILTINS, REGULARIZERS, read_literal
 _EXITS = {"proved": 0, "exhausted": 0, "refuted": 1, "unknown": 3}
 #: Options that go to the library's function of the same name as they are.
 _PASSED = "property preferences agent same_as timeout method smtlib seed examples"
-_PASSED += " depth certificates jobs checkpoint force distinct"
+_PASSED += " depth coq certificates jobs checkpoint force distinct"
 
 
 def run(o: Namespace) -> int:
     if o.command == "mechanisms":
         return _mechanisms(o.json)
     if o.command == "verify":
-        checked = exactsp.verify(o.file)
+        checked = exactsp.verify(o.file, limit=o.limit)
         body = {"valid": checked.valid, "message": checked.message}
         show(documents.document(body) if o.json else str(checked))
         return 0 if checked.valid else 1
@@ -146,7 +146,7 @@ def _save(o: Namespace, answer: Result | Fit | Report, notes: list[str]) -> str:
             write_file(o.html, to_html(answer))
             if not find_spec("matplotlib"):
                 notes.append('the page has no pictures: pip install ".[plot]" in a clone adds them')
-        return str(answer)
+        return text_of(answer, o.verbose or bool(o.claims))
     if o.certificate and answer.certificate:
         documents.save_certificate(o.certificate, answer.certificate)
     elif o.certificate:
@@ -162,7 +162,7 @@ def _save(o: Namespace, answer: Result | Fit | Report, notes: list[str]) -> str:
             return to_latex(answer)
         else:
             write_file(o.latex, to_latex(answer))
-    return str(answer)
+    return text_of(answer, vars(o).get("verbose", False))
 
 
 def _mechanisms(as_json: bool) -> int:

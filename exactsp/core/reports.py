@@ -1,13 +1,30 @@
-"""Claims as checked: their evidence, and the status that follows from it."""
+"""Claims as checked: their evidence, and the status and strength that follow from it."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
-from exactsp.core.data import count
+from exactsp.core import report_text
+from exactsp.core.layout import WIDTH
 from exactsp.core.results import Displayed, Result
+from exactsp.core.witnesses import Separation
 
 Role = Literal["printed", "repaired", "hypothesis", "aside"]
 Status = Literal["holds", "corrected", "refuted", "unknown"]
+Strength = Literal["example", "sampled", "grid", "all-reals", "theorem"]
+#: From the narrowest scope to the widest.
+STRENGTHS: tuple[Strength, ...] = get_args(Strength)
+#: The hypothesis that the paper's definition of preferences leaves out.
+STRICTNESS = "strictness of preferences"
+
+
+def _strength(result: Result) -> Strength:
+    if result.parts:
+        return min(map(_strength, result.parts), key=STRENGTHS.index)
+    if result.verdict == "proved" and not isinstance(result.witness, Separation):
+        return "all-reals"
+    if result.verdict == "exhausted" and result.profiles != 1:
+        return "grid"
+    return "sampled" if result.verdict == "unknown" and result.samples else "example"
 
 
 @dataclass(frozen=True)
@@ -36,6 +53,7 @@ class Evidence:
 
     @property
     def label(self) -> str:
+        """What this says of the claim, where no heading tells its role."""
         if self.role == "hypothesis":
             found = "is needed" if self.agrees else "was dropped, and no counterexample found"
             return f"{self.note} {found}"
@@ -56,6 +74,12 @@ class ClaimReport(Displayed):
     #: The Coq theorems that prove the claim in general, and whether this run checked them.
     theorems: tuple[str, ...] = ()
     theorems_checked: bool = False
+    #: Why Coq did not accept them, if it was asked and did not.
+    theorems_fault: str = ""
+    #: These three are as `claim` takes them.
+    summary: str = ""
+    printed_in: str = ""
+    ceiling: Strength = "all-reals"
 
     @property
     def status(self) -> Status:
@@ -70,33 +94,46 @@ class ClaimReport(Displayed):
         return "corrected" if False in printed else "unknown" if None in printed else "holds"
 
     @property
+    def strength(self) -> Strength:
+        """The widest scope among the checks that speak for the status."""
+        if self.theorems and self.theorems_checked and self.as_expected:
+            return "theorem"
+        role = "repaired" if self.status == "corrected" else "printed"
+        agrees = self.status != "refuted"
+        found = (_strength(e.result) for e in self.evidence if (e.role, e.agrees) == (role, agrees))
+        widest = max(found, key=STRENGTHS.index, default=STRENGTHS[0])
+        return min(widest, self.ceiling, key=STRENGTHS.index)
+
+    @property
+    def needs_strictness(self) -> bool:
+        """Whether it holds only under the repaired definition of preferences."""
+        return self.status in ("holds", "corrected") and any(
+            (e.role, e.note, e.agrees) == ("hypothesis", STRICTNESS, True) for e in self.evidence
+        )
+
+    @property
     def as_expected(self) -> bool:
-        return self.status == self.expected
+        return self.status == self.expected and not self.theorems_fault
 
     @property
     def headline(self) -> str:
-        surprise = "" if self.as_expected else f" (expected: {self.expected})"
+        surprise = "" if self.status == self.expected else f" (expected: {self.expected})"
         return f"{self.status}{surprise}: {self.id}. {self.statement}"
 
-    def describe(self, witnesses: bool) -> str:
-        lines = [self.headline, *([f"  Erratum: {self.erratum}"] if self.erratum else [])]
-        for e in self.evidence:
-            result = e.result
-            lines += [f"  - {e.label}, {result.headline}", f"      Scope: {result.scope}."]
-            surprising = e.agrees is not True and e.role != "hypothesis"
-            if witnesses or surprising or isinstance(result.witness, str):
-                detail = f"{result.witness or ''}\n{result.reason if surprising else ''}"
-                lines += (f"      {line}" for line in detail.splitlines() if line)
-        return "\n".join(lines)
+    def describe(self, witnesses: bool = True) -> str:
+        """The evidence, grouped. Without `witnesses`, only the unexpected ones are spelled out."""
+        return report_text.evidence(self, witnesses)
 
     def __str__(self) -> str:
-        return self.describe(witnesses=True)
+        return self.describe()
 
 
 @dataclass(frozen=True)
 class Report(Displayed):
     claims: tuple[ClaimReport, ...]
     depth: str
+    #: The claims were asked for by name, so their evidence is wanted.
+    named: bool = False
 
     @property
     def as_expected(self) -> bool:
@@ -104,17 +141,12 @@ class Report(Displayed):
 
     @property
     def summary(self) -> str:
-        statuses = [claim.status for claim in self.claims]
-        tally = ", ".join(f"{statuses.count(s)} {s}" for s in dict.fromkeys(statuses))
-        surprises = ", ".join(claim.id for claim in self.claims if not claim.as_expected)
-        ending = f"Not as recorded: {surprises}." if surprises else "All are as recorded."
-        return (
-            f"{count(len(statuses), 'claim')} at depth {self.depth}: {tally}. {ending}\n"
-            "A status covers the scopes listed. Finitely many designs prove no general theorem."
-        )
+        return "\n".join(report_text.tally(self))
+
+    def describe(self, verbose: bool = False, width: int = WIDTH) -> str:
+        """One line a claim or, for claims that were named or if `verbose`, all the evidence."""
+        write = report_text.in_full if verbose or self.named else report_text.overview
+        return write(self, width)
 
     def __str__(self) -> str:
-        few = len(self.claims) <= 3
-        blocks = [claim.describe(witnesses=few) for claim in self.claims]
-        hint = "" if few else "\nName up to three claims to see all of their witnesses."
-        return "\n\n".join([*blocks, self.summary + hint])
+        return self.describe()

@@ -7,7 +7,7 @@ from typing import Any
 from exactsp.core.errors import InputError, printable
 from exactsp.core.files import PathLike, write_file
 from exactsp.core.numbers import encode
-from exactsp.core.reports import ClaimReport, Report
+from exactsp.core.reports import ClaimReport, Evidence, Report
 from exactsp.core.results import Certificate, Fit, Result
 from exactsp.core.witnesses import Witness
 
@@ -59,17 +59,25 @@ def _result(result: Result) -> dict[str, Any]:
 
 
 def _claim(claim: ClaimReport) -> dict[str, Any]:
+    coq: dict[str, Any] = {"theorems": claim.theorems, "checked": claim.theorems_checked}
+    coq |= {"fault": claim.theorems_fault} if claim.theorems_fault else {}
     return {
         "id": claim.id,
         "status": claim.status,
+        "strength": claim.strength,
         "expected": claim.expected,
         "statement": claim.statement,
         "erratum": claim.erratum,
-        "evidence": [
-            _result(e.result) | {"role": e.role, "note": e.note, "as_predicted": e.agrees}
-            for e in claim.evidence
-        ],
+        "printed_in": claim.printed_in or None,
+        **({"coq": coq} if claim.theorems else {}),
+        "evidence": list(map(_evidence, claim.evidence)),
     }
+
+
+def _evidence(e: Evidence) -> dict[str, Any]:
+    body = _result(e.result) | {"role": e.role, "note": e.note, "as_predicted": e.agrees}
+    witness = e.result.worded.witness
+    return body | ({"explanation": str(witness)} if witness else {})
 
 
 def save_certificate(path: PathLike, certificate: Certificate) -> None:
