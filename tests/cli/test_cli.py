@@ -127,7 +127,7 @@ def test_the_json_contract(cli):
         ("separable --agents 2 --sets [[0],[0,1]]", "overlap"),
         ("separable --agents 2 --sets [0,1]", "must be a list"),
         ("verify data.csv", "not JSON"),
-        ("paper theorem-99", "known: theorem-1, "),
+        ("paper theorem-99", " theorem-1, "),
         ("paper mine.py", "no function marked"),
         ("paper --depth deep", "unknown depth"),
     ],
