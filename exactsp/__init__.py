@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from exactsp.mechanisms.erm import l1, quantile
     from exactsp.mechanisms.grh import brown_mood, grh, tukey
     from exactsp.mechanisms.impartial import constant, impartial
+    from exactsp.mechanisms.leverage import leverage_l1
     from exactsp.mechanisms.phantoms import generalized_median
     from exactsp.mechanisms.regularizers import absolute, lasso, linear, phantom, ridge
     from exactsp.tracing.traced import kth, median
@@ -61,6 +62,7 @@ _HOMES = {
     "mechanisms.erm": "l1 quantile",
     "mechanisms.grh": "brown_mood grh tukey",
     "mechanisms.impartial": "constant impartial",
+    "mechanisms.leverage": "leverage_l1",
     "mechanisms.phantoms": "generalized_median",
     "mechanisms.regularizers": "absolute lasso linear phantom ridge",
     "tracing.traced": "kth median",
@@ -88,6 +90,7 @@ __all__ = [
     "l1",
     "lasso",
     "leverage_bound",
+    "leverage_l1",
     "linear",
     "median",
     "ols",

@@ -27,6 +27,7 @@ from .reading import (
     tag,
     word,
 )
+from .squares import leverage_weights
 from .steps import linear
 
 Plane = list[Linear]
@@ -338,7 +339,7 @@ def _program(run: Run, label: Any, at: Any, steps: Any, output: Any, fault: Any)
             results = f.cases(nodes)
         else:
             _, spec, where, forms = items(step, 4)
-            tag(spec, "name", ("grh", "brown_mood", "tukey", "l1", "quantile"))
+            tag(spec, "name", ("grh", "brown_mood", "tukey", "l1", "leverage_l1", "quantile"))
             inputs = list(map(value, items(forms, len(points(where)))))
             results = define(spec, Run(f, points(where), inputs, run.hints))
         values.update({str(len(values) - 1 + j): result for j, result in enumerate(results)})
@@ -359,6 +360,7 @@ def _table(run: Run, label: Any, rows: Any) -> Plane:
 _ERM = ("weights", "regularizer", "constraints")
 DEFINITIONS: dict[str, tuple[Callable[..., Plane], tuple[str, ...]]] = {
     "l1": (_erm, _ERM),
+    "leverage_l1": (lambda run: _erm(run, leverage_weights(run.x), [], []), ()),
     "quantile": (_quantile, ("q", *_ERM)),
     "grh": (_grh, ("sets", "ranks")),
     "brown_mood": (lambda run: _resistant_line(run, thirds=False), ()),

@@ -10,6 +10,7 @@ from .reading import InvalidError, Point, agents, fields, integer, items, number
 from .steps import refute
 
 FORMAT = 1
+NEWEST_FORMAT = 2
 
 PROPERTIES = {
     "sp": "strategyproof",
@@ -25,7 +26,7 @@ def check(certificate: Any) -> str:
     version, kind, statement, hints, evidence = fields(
         certificate, "format", "kind", "statement", "hints", "evidence"
     )
-    integer(version, 1, FORMAT)
+    integer(version, 1, NEWEST_FORMAT)
     return KINDS[word(kind, KINDS)](statement, [numbers(h) for h in items(hints)], evidence)
 
 

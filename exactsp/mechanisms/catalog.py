@@ -17,6 +17,7 @@ from exactsp.mechanisms.erm import l1, quantile
 from exactsp.mechanisms.function import Function
 from exactsp.mechanisms.grh import brown_mood, grh, tukey
 from exactsp.mechanisms.impartial import constant, impartial
+from exactsp.mechanisms.leverage import leverage_l1
 from exactsp.mechanisms.loading import load_function
 from exactsp.mechanisms.phantoms import WithPhantoms, generalized_median
 from exactsp.mechanisms.regularizers import absolute, lasso, linear, phantom, ridge
@@ -33,9 +34,8 @@ def with_phantoms(mechanism: Any, points: Any) -> Mechanism:
     return WithPhantoms(as_mechanism(mechanism), as_points(rows) if rows else ())
 
 
-BUILTINS: dict[str, Callable[..., Any]] = {
-    m.name: m for m in (l1, quantile, grh, brown_mood, tukey, crm, generalized_median, impartial)
-}
+BUILTINS: dict[str, Callable[..., Any]] = {m.name: m for m in (l1, leverage_l1, quantile)}
+BUILTINS |= {m.name: m for m in (grh, brown_mood, tukey, crm, generalized_median, impartial)}
 BUILTINS |= {"constant": constant, "with_phantoms": with_phantoms}
 BUILTINS |= {m.name: m for m in (ols, theil_sen, repeated_median)}
 REGULARIZERS: dict[str, Callable[..., Any]] = {

@@ -1,16 +1,13 @@
 """How far a mechanism's squared error is from the least possible."""
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 from random import Random
 from typing import Any
 
-from exactsp.core.data import Points, Profile, as_points, as_profile
+from exactsp.core.data import Profile, as_points, as_profile
 from exactsp.core.numbers import Extended, whole
-from exactsp.engines.replay import outcomes
-from exactsp.geometry.linalg import design_rows, dot, independent, matrix, times, to_fraction, to_qs
-from exactsp.mechanisms.base import Rule
+from exactsp.geometry.squares import LeastSquares
 from exactsp.mechanisms.catalog import as_mechanism
 
 
@@ -22,13 +19,6 @@ class WorstCase:
     y: Profile
 
 
-def _projection(x: Points) -> tuple[Any, Any]:
-    """A matrix A with independent columns that span the outcomes, and the inverse of A'A."""
-    columns = list(zip(*design_rows(x), strict=True))
-    transpose = matrix([columns[k] for k in independent(columns)], len(x))
-    return transpose.transpose(), (transpose * transpose.transpose()).inv()
-
-
 def rss_ratio(mechanism: Any, points: Any, y: Any) -> Extended:
     """The mechanism's residual sum of squares over the least one. 0/0 counts as 1.
 
@@ -37,15 +27,7 @@ def rss_ratio(mechanism: Any, points: Any, y: Any) -> Extended:
     """
     x = as_points(points)
     truth = as_profile(y, x)
-    return _ratio(as_mechanism(mechanism).at(x), truth, *_projection(x))
-
-
-def _ratio(rule: Rule, truth: Profile, a: Any, inverse: Any) -> Extended:
-    fitted = outcomes(rule, truth)
-    loss = sum(((s - t) ** 2 for s, t in zip(truth, fitted, strict=True)), Fraction(0))
-    moments = times(a.transpose(), to_qs(truth))
-    least = to_fraction(dot(to_qs(truth), to_qs(truth)) - dot(moments, times(inverse, moments)))
-    return loss / least if least else math.inf if loss else Fraction(1)
+    return LeastSquares(x).ratio(truth, as_mechanism(mechanism).at(x)(truth))
 
 
 def leverage_bound(points: Any) -> Fraction:
@@ -56,19 +38,18 @@ def leverage_bound(points: Any) -> Fraction:
     >>> leverage_bound([0, 1, 2])
     Fraction(3, 2)
     """
-    a, inverse = _projection(as_points(points))
-    leverages = (to_fraction(dot(row, times(inverse, row))) for row in a.tolist())
-    return max(1 / max(h, 1 - h) for h in leverages)
+    leverages, one = LeastSquares(as_points(points)).leverages
+    return Fraction(one, min(max(h, one - h) for h in leverages))
 
 
 def worst_case(mechanism: Any, points: Any, *, seed: int = 0, steps: int = 1000) -> WorstCase:
     """Search for data with a large `rss_ratio`: single outliers, then climbs from random starts."""
     chosen, x, random = as_mechanism(mechanism), as_points(points), Random(whole(seed, "the seed"))
-    rule, projection = chosen.at(x), _projection(x)
+    rule, squares = chosen.at(x), LeastSquares(x)
 
     def score(y: list[int]) -> WorstCase:
         truth = as_profile(y, x)
-        return WorstCase(_ratio(rule, truth, *projection), truth)
+        return WorstCase(squares.ratio(truth, rule(truth)), truth)
 
     outliers = ([side * (j == i) for j in range(len(x))] for i in range(len(x)) for side in (1, -1))
     best = current = max(map(score, outliers), key=lambda case: case.ratio)
