@@ -11,7 +11,8 @@ _PAPER = """theorem-1 generalized-medians theorem-2 theorem-3 lemma-4 propositio
 theorem-6 lemma-7 proposition-8 theorem-9 single-peaked-definition example-1 example-2 example-3
 proposition-10 theorem-11 impartial-bias proposition-12 lemma-13 theorem-14 theorem-15
 proposition-16 proposition-17 phantom-points algorithm-2 appendix-c"""
-_BEYOND = "impartial-space leverage-bound three-agents separable-sets non-bossy"
+_BEYOND = """impartial-space leverage-bound three-agents leverage-l1 separable-sets non-bossy
+same-side"""
 
 CLAIMS: tuple[Claim, ...] = tuple(
     import_module(f"{__name__}.{folder}.{name.replace('-', '_')}").check
