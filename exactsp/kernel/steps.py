@@ -7,6 +7,9 @@ from typing import Any
 from .budget import paid, spend
 from .formula import TRUE, Formula, Linear, constant
 from .reading import InvalidError, integer, items, number, refuse, word
+from .shares import count
+
+RULES = ("farkas", "tight", "clause", "assume", "close", "count")
 
 
 def linear(value: Any) -> Linear:
@@ -25,12 +28,15 @@ def refute(f: Formula, nodes: Any, steps: Any) -> None:
             refuse("a nonzero literal", value)
         return [table[k] if k > 0 else -table[-k] for k in numbers]
 
+    first_use = {name: 0 for form in f.inequalities.values() for name, _ in form}
     for node in items(nodes):
         is_inequality = isinstance(node, dict)
+        for name in node if is_inequality else ():
+            first_use.setdefault(name, len(table))
         table.append(f.le(linear(node), {}) if is_inequality else f.all(literals(node)))
     state = State(f)
     for position, step in enumerate(items(steps)):
-        rule = word(items(step, least=1)[0], ("farkas", "tight", "clause", "assume", "close"))
+        rule = word(items(step, least=1)[0], RULES)
         try:
             if rule in ("farkas", "tight"):
                 premises = literals(items(step, 3)[1])
@@ -38,6 +44,10 @@ def refute(f: Formula, nodes: Any, steps: Any) -> None:
                 (state.farkas if rule == "farkas" else state.tight)(premises, multipliers)
             elif rule == "clause":
                 state.clause(literals(items(step, 2)[1]))
+            elif rule == "count":
+                counted = list(zip(items(items(step, 3)[1]), literals(step[1]), strict=True))
+                for clause in count(f, integer(step[2], 1, len(counted)), counted, first_use):
+                    state.learn(clause)
             elif rule == "assume":
                 state.assume(literals([items(step, 2)[1]])[0])
             else:
@@ -65,18 +75,18 @@ class State:
         #: For each open case: its assumption, and the state to return to.
         self.cases: list[tuple[int, int, int, bool]] = []
         for node, parts in f.conjunctions.items():
-            self._learn([node, *(-part for part in parts)])
+            self.learn([node, *(-part for part in parts)])
             for part in parts:
-                self._learn([-node, part])
+                self.learn([-node, part])
         for literal in f.required:
-            self._learn([literal])
+            self.learn([literal])
 
     def farkas(self, premises: list[int], multipliers: list[Fraction]) -> None:
         """Inequalities that sum to 0 < 0, or to c <= 0 with c > 0, do not all hold."""
         total = self._sum(premises, multipliers)
         if total < 0 or (total == 0 and all(literal > 0 for literal in premises)):
             raise InvalidError("the sum is no contradiction")
-        self._learn([-literal for literal in premises])
+        self.learn([-literal for literal in premises])
 
     def tight(self, premises: list[int], multipliers: list[Fraction]) -> None:
         """Known inequalities `form <= 0` that sum to 0 <= 0 all hold with equality."""
@@ -86,22 +96,22 @@ class State:
             raise InvalidError("an inequality is not known to hold")
         for literal in premises:
             form = {name: Fraction(c) for name, c in self.f.inequalities[literal]}
-            self._learn([self.f.le(constant(0), form)])
+            self.learn([self.f.le(constant(0), form)])
 
     def clause(self, literals: list[int]) -> None:
         """A clause holds if denying it propagates to a contradiction."""
         self.assume(TRUE)
         for literal in literals:
-            self._learn([-literal])
+            self.learn([-literal])
         if not self.contradiction:
             raise InvalidError("the clause does not follow by unit propagation")
         self._retreat()
-        self._learn(literals)
+        self.learn(literals)
 
     def assume(self, literal: int) -> None:
         """Open a case. What is learned inside it is forgotten when it closes."""
         self.cases.append((literal, len(self.trail), len(self.clauses), self.contradiction))
-        self._learn([literal])
+        self.learn([literal])
 
     def close(self) -> None:
         """A case that ends in a contradiction leaves its opposite, so no case is ever missed."""
@@ -109,7 +119,7 @@ class State:
             raise InvalidError("no case is open")
         if not self.contradiction:
             raise InvalidError("the case has no contradiction")
-        self._learn([-self._retreat()])
+        self.learn([-self._retreat()])
 
     def _sum(self, premises: list[int], multipliers: list[Fraction]) -> Fraction | int:
         """The constant left when the inequalities are added up. Every variable must cancel."""
@@ -134,7 +144,7 @@ class State:
         del self.trail[trail:], self.clauses[clauses:]
         return assumption
 
-    def _learn(self, literals: list[int]) -> None:
+    def learn(self, literals: list[int]) -> None:
         if self.contradiction or not self.true.isdisjoint(literals):
             return
         clause = [literal for literal in dict.fromkeys(literals) if -literal not in self.true]

@@ -155,7 +155,7 @@ def test_propagation_against_a_plain_loop():
         clauses = [random.sample(literals, random.randint(2, 3)) for _ in range(9)]
         state = State(f)
         for clause in clauses:
-            state._learn(clause)
+            state.learn(clause)
         for _ in range(5):
             true = {TRUE, *random.sample(literals, 2)}
             for literal in sorted(true):
