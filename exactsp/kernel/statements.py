@@ -86,12 +86,18 @@ def _symbolic(f: Formula, x: list[Point], letter: str, hints: list[Point]) -> Ru
 
 def manipulation(statement: Any, hints: list[Point]) -> Formula:
     """The formula whose solutions are the violations."""
+    require_violation(f := Formula(), statement, hints)
+    return f
+
+
+def require_violation(f: Formula, statement: Any, hints: list[Point]) -> tuple[Plane, Plane]:
+    """Make the solutions of `f` the violations. Return the outputs on the truth and the reports."""
     mechanism, at, *_ = fields(statement, *QUESTION)
-    f, x = Formula(), points(at)
+    x = points(at)
     first, second = _symbolic(f, x, "y", hints), _symbolic(f, x, "z", hints)
     planes = define(mechanism, first), define(mechanism, second)
     _violation(statement, first, second, *planes, list(range(len(x))))
-    return f
+    return planes
 
 
 def difference(statement: Any, hints: list[Point]) -> Formula:
