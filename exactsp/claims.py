@@ -134,6 +134,8 @@ def needs(hypothesis: str, result: Result) -> Evidence:
 
 def reworded(result: Result, *, statement: str = "", scope: str = "") -> Result:
     """The result in other words for a reader. Its fields, and so its JSON, stay as they are."""
+    if scope and result.verdict == "exhausted" and (result.profiles or 0) > 1:
+        scope += f"; {result.profiles:,} cases"
     words = {"statement": printable(statement), "scope": printable(scope)}
     return replace(result, wording=result.wording | {k: text for k, text in words.items() if text})
 

@@ -10,7 +10,11 @@ from exactsp.core.layout import WIDTH
 from exactsp.core.reports import Report
 from exactsp.core.results import Fit, Result
 
-_COLOURS = {"proved exhausted holds valid": 32, "refuted invalid": 31, "unknown corrected": 33}
+_COLOURS = {
+    "proved exhausted confirmed holds valid": 32,
+    "refuted invalid": 31,
+    "unknown corrected": 33,
+}
 #: A verdict opens a line or an item of evidence, or stands in a table's second column.
 _VERDICT = r"(?m)(^|^ +- |^\S+  +)({})(?=:| \(expected|  )"
 

@@ -1,11 +1,14 @@
 """Plain text in columns."""
 
+import re
 import textwrap
 import unicodedata
 from collections.abc import Sequence
 
 #: No table is wider than this, however wide the terminal.
 WIDTH = 120
+#: Terms joined by operators, or a row of numbers.
+_FORMULA = re.compile(r"(?<!\S)\S+(?: (?:[-+=]|[<>]=?) \S+|(?<=\d) -?\d\S*)+")
 
 
 def columns(rows: Sequence[Sequence[str]], right: bool = False) -> list[str]:
@@ -39,14 +42,29 @@ def cut(text: str, width: int) -> str:
 
 
 def folded(text: str, width: int) -> str:
-    """Long lines broken between words, each under its own indent. A number is never split."""
+    """Long lines broken between words, each under its own indent.
+
+    A number is never split, and nor is a short formula.
+
+    >>> print(folded("- from y = x + 1 to y = 2", 20))
+    - from y = x + 1 to
+      y = 2
+    """
+
+    def tied(formula: re.Match[str]) -> str:
+        return formula[0].replace(" ", "\0") if 2 * len(formula[0]) <= width else formula[0]
+
     lines = []
     for line in text.split("\n"):
         indent = " " * (len(line) - len(line.lstrip(" ").removeprefix("- ")))
         lines += textwrap.wrap(
-            line, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+            _FORMULA.sub(tied, line),
+            width,
+            subsequent_indent=indent,
+            break_long_words=False,
+            break_on_hyphens=False,
         ) or [""]
-    return "\n".join(lines)
+    return "\n".join(lines).replace("\0", " ")
 
 
 def in_words(items: Sequence[object]) -> str:

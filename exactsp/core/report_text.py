@@ -19,7 +19,7 @@ MEANINGS = {
     "sampled": "generated cases",
     "example": "single instances",
 }
-STRICT = "it holds only under the repaired definition of preferences"
+STRICT = "holds only under the repaired definition of preferences"
 _STATUSES = ("holds", "corrected", "refuted", "unknown")
 
 
@@ -39,13 +39,25 @@ def tally(report: "Report") -> list[str]:
         bool(c.theorems) and not (c.theorems_checked or c.theorems_fault) for c in claims
     ):
         lines.append(f"The Coq proofs of {count(left, 'claim')} were not checked: add --coq.")
-    if failed := [claim.id for claim in claims if claim.theorems_fault]:
-        lines.append(f"Coq did not accept the proofs of {in_words(failed)}.")
+    if faults := [claim.theorems_fault for claim in claims if claim.theorems_fault]:
+        failed = f"Coq did not accept the proofs of {count(len(faults), 'claim')}"
+        lines.append(printable(f"{failed}: {faults[0]}"))
     found = Counter[str](claim.status for claim in claims)
     statuses = ", ".join(f"{found[status]} {status}" for status in _STATUSES if found[status])
     surprises = ", ".join(claim.id for claim in claims if not claim.as_expected)
     ending = f"Not as recorded: {surprises}." if surprises else "All are as recorded."
     return [*lines, f"{count(len(claims), 'claim')} at depth {report.depth}: {statuses}. {ending}"]
+
+
+def key(claims: Sequence["ClaimReport"]) -> list[tuple[str, str]]:
+    """The table's words that need explaining, with their meanings."""
+    used = {claim.strength for claim in claims}
+    entries = [(name, meaning) for name, meaning in MEANINGS.items() if name in used]
+    if any(claim.status == "corrected" for claim in claims):
+        entries.append(("corrected", "fails as stated; the strength is that of its repair"))
+    if any(claim.needs_strictness for claim in claims):
+        entries.append(("strict", STRICT))
+    return entries
 
 
 def overview(report: "Report", width: int) -> str:
@@ -59,12 +71,7 @@ def overview(report: "Report", width: int) -> str:
     for k, (title, part) in enumerate(titled):
         lines += ["", title] if k else []
         lines += [next(rest) + _gist(claim, room) for claim in part]
-    used = {claim.strength for claim in claims}
-    key = "; ".join(f"{name} = {meaning}" for name, meaning in MEANINGS.items() if name in used)
-    notes = [f"Strength: {key}."]
-    if any(claim.needs_strictness for claim in claims):
-        notes.append(f"Strict: {STRICT}.")
-    notes += [printable(f"{c.id}: {c.theorems_fault}") for c in claims if c.theorems_fault][:1]
+    notes = [*(f"  {line}" for line in columns(key(claims))), ""]
     example = min(claims, key=lambda claim: (claim.as_expected, claim.status == "holds")).id
     more = f"For the evidence, name claims (exactsp paper {example}) or add --verbose."
     ending = folded("\n".join([*notes, *tally(report), more]), width)
@@ -111,7 +118,7 @@ def facts(claim: "ClaimReport") -> list[tuple[str, str]]:
     lines = {
         "Printed in": claim.printed_in and f"{claim.printed_in}.",
         "Strength": f"{claim.strength} ({MEANINGS[claim.strength]}).",
-        "Strict": f"{STRICT}." * claim.needs_strictness,
+        "Strict": f"it {STRICT}." * claim.needs_strictness,
         "Coq": printable(claim.theorems_fault) or coq,
         "Erratum": claim.erratum,
     }
@@ -144,6 +151,8 @@ class Item:
         outcome = result.headline.removeprefix("refuted: ")
         if verdict == "refuted" and outcome == f"the statement that {statement}":
             finding, outcome = f'counterexample to "{statement}"', f'"{statement}" fails'
+        elif verdict == "exhausted" and result.profiles == 1:
+            finding = f"confirmed: {statement}"
         elif verdict != "unknown":
             finding = result.headline
         elif result.profiles:

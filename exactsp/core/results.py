@@ -9,7 +9,7 @@ from exactsp.core import audit_text
 from exactsp.core.data import Hyperplane, Points, Profile, Sets, count, readable_hyperplane
 from exactsp.core.errors import printable
 from exactsp.core.layout import columns
-from exactsp.core.numbers import Extended, readable
+from exactsp.core.numbers import Extended, approximate, readable, show
 from exactsp.core.witnesses import Witness
 
 Verdict = Literal["proved", "exhausted", "refuted", "unknown"]
@@ -161,6 +161,8 @@ class Fit(Displayed):
     #: The name of the y column, and what the reader left out or guessed.
     response: str | None = field(default=None, compare=False)
     notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    #: The squared loss over the least one, with 0/0 as 1.
+    rss_ratio: Extended | None = field(default=None, repr=False, compare=False)
 
     def __str__(self) -> str:
         lines = [f"{self.mechanism} on {count(len(self.x), 'agent')}", _variables(self)]
@@ -170,6 +172,7 @@ class Fit(Displayed):
             lines += columns(list(zip(names, values, strict=True)))
         else:
             lines.append(readable_hyperplane(self.hyperplane))
+        lines.append(_loss(self.rss_ratio))
         if self.sets:
             sizes = [len(members) for members in self.sets]
             lines.append(
@@ -177,6 +180,17 @@ class Fit(Displayed):
                 f"in sets of {', '.join(map(str, sizes))}."
             )
         return "\n".join(filter(None, [*lines, *_notes(self)]))
+
+
+def _loss(ratio: Extended | None) -> str:
+    if ratio is None:
+        return ""
+    if isinstance(ratio, float):
+        return "Least squares fits the data exactly, and this does not."
+    if ratio == 1:
+        return "Its squared loss is the least possible."
+    size = f"about {approximate(ratio)}" if len(show(ratio)) > 6 else show(ratio)
+    return f"Its squared loss is {size} times the least."
 
 
 def _variables(answer: Result | Fit) -> str:

@@ -22,7 +22,11 @@ def to_json(answer: Result | Fit | Report, command: str) -> str:
     if isinstance(answer, Report):
         return document({"depth": answer.depth, "claims": list(map(_claim, answer.claims))})
     if isinstance(answer, Fit):
-        body = {"mechanism": answer.mechanism, "hyperplane": _plain(answer.hyperplane)}
+        body: dict[str, Any] = {
+            "mechanism": answer.mechanism,
+            "hyperplane": _plain(answer.hyperplane),
+        }
+        body |= {"rss_ratio": answer.rss_ratio}
         sets = {"sets": answer.sets, "agents_used": sum(map(len, answer.sets))}
         return document(body | _reading(answer) | (sets if answer.sets else {}))
     agents = {"agents": _plain(answer.agents)} | _reading(answer) if command == "audit" else {}

@@ -4,7 +4,7 @@ from typing import Any
 
 from exactsp import leverage_bound, ols, prove, worst_case
 from exactsp.claims import Depth, Findings, claim, for_all, needs
-from proofs_checks.support import catalogue, designs
+from proofs_checks.support import catalogue, designs, words
 from proofs_checks.support.algebra import identity
 
 
@@ -12,9 +12,15 @@ def reaches_the_bound(case: Any) -> bool:
     return worst_case(*case, steps=200).ratio >= leverage_bound(case[1])
 
 
+def falls_short(case: Any) -> str:
+    bound = f"For {words.agents(case[1])} the bound is {leverage_bound(case[1])}."
+    return f"{bound} {words.worst_found(case[0], case[1], 200)}"
+
+
 @claim(
     "leverage-bound",
     "No strategyproof mechanism beats the ratio min(1/h, 1/(1 - h)) for any agent's leverage h.",
+    summary="Each agent's leverage bounds the best RSS ratio from below",
 )
 def check(depth: Depth) -> Findings:
     import sympy
@@ -30,8 +36,18 @@ def check(depth: Depth) -> Findings:
     yield identity(statement, "any points with d = 1", pinned, (1 - leverage) / leverage)
     statement = "the mechanism has data with a ratio at the bound or above"
     cases = (case for case in catalogue.mechanisms(depth) if prove(*case).holds)
-    yield for_all(statement, "strategyproof mechanisms of every family", cases, reaches_the_bound)
+    yield for_all(
+        statement,
+        "strategyproof mechanisms of every family",
+        cases,
+        reaches_the_bound,
+        explain=falls_short,
+    )
     honest = for_all(
-        statement, "least squares", [(ols, designs.points("0 1 2"))], reaches_the_bound
+        statement,
+        "least squares",
+        [(ols, designs.points("0 1 2"))],
+        reaches_the_bound,
+        explain=falls_short,
     )
     yield needs("strategyproofness", honest)

@@ -6,6 +6,7 @@ from typing import Any
 
 from exactsp import separable, separable_sets, strategies
 from exactsp.claims import Depth, Findings, claim, every, for_all, for_samples
+from proofs_checks.support import words
 from proofs_checks.support.oracles import rank, turn_one_way
 
 
@@ -25,7 +26,16 @@ def is_optimal(x: Any) -> bool:
     return turn_one_way(x, chosen) and not any(turn_one_way(x, sets) for sets in better)
 
 
-@claim("separable-sets", "The sets that grh chooses are separable, and for few agents the best.")
+def not_optimal(x: Any) -> str:
+    return f"The choice is not the best separable one for {words.family(x, separable_sets(x))}."
+
+
+@claim(
+    "separable-sets",
+    "The sets that grh chooses are separable, and for few agents the best.",
+    summary="The sets that grh chooses are separable, and for few agents the best",
+    ceiling="sampled",
+)
 def check(depth: Depth) -> Findings:
     most = depth.pick(5, 7)
     yield for_samples(
@@ -34,6 +44,7 @@ def check(depth: Depth) -> Findings:
         strategies.points(2, min_agents=3, max_agents=most),
         is_optimal,
         examples=depth.pick(25, 200),
+        explain=not_optimal,
     )
     random, n = Random(0), depth.pick(120, 1000)
     clouds = [
@@ -44,4 +55,10 @@ def check(depth: Depth) -> Findings:
     scope = f"{n:,} random points of a cube with d = 2 and 3"
     yield every("the chosen sets are well separable", scope, map(separable, clouds, chosen))
     statement = "each chosen set has at least 1 in 20 of the agents"
-    yield for_all(statement, scope, map(quality, chosen), lambda sizes: 20 * sizes[0] >= n)
+    yield for_all(
+        statement,
+        scope,
+        map(quality, chosen),
+        lambda sizes: 20 * sizes[0] >= n,
+        explain=lambda sizes: f"One set has only {sizes[0]} of the {n:,} agents.",
+    )

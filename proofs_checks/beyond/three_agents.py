@@ -4,6 +4,7 @@ from fractions import Fraction
 
 from exactsp import grh, l1, leverage_bound, prove, worst_case
 from exactsp.claims import Depth, Findings, aside, claim, equal, every, for_all
+from proofs_checks.support import words
 from proofs_checks.support.algebra import identity
 
 
@@ -12,6 +13,7 @@ from proofs_checks.support.algebra import identity
     "At x = 0, a, 1 the best ratio of a strategyproof mechanism is 1 + a^2 + (1 - a)^2, by L1-ERM.",
     erratum="Section 5 says that d + 1 agents have a 1-efficient strategyproof mechanism. That "
     "needs affinely independent points: two agents at one x cannot beat 2.",
+    summary="L1-ERM has the best RSS ratio for three agents on a line",
 )
 def check(depth: Depth) -> Findings:
     import sympy
@@ -40,6 +42,10 @@ def check(depth: Depth) -> Findings:
             leverage_bound([0, p, 1])
             == worst_case(l1, [0, p, 1], steps=200).ratio
             == 1 + p**2 + (1 - p) ** 2
+        ),
+        explain=lambda p: (
+            f"At a = {p} the bound is {leverage_bound([0, p, 1])}. "
+            + words.worst_found(l1, [0, p, 1], 200)
         ),
     )
     yield aside(equal("the leverage bound", "two agents at x = 0 0", leverage_bound([0, 0]), 2))

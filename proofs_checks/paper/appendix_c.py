@@ -6,7 +6,7 @@ from typing import Any
 
 from exactsp import fit, l1, linear, prove, quantile, replay, search, sweep
 from exactsp.claims import Depth, Findings, aside, claim, equal, every, fails, for_all
-from proofs_checks.support import designs
+from proofs_checks.support import designs, words
 from proofs_checks.support.oracles import height, through
 
 X = designs.points(
@@ -49,6 +49,8 @@ def as_l1(q: Fraction, x: designs.Points) -> Any:
     erratum="The check loss is half the L1 loss plus a linear regularizer, so Theorem 1 covers it. "
     "On the appendix's data the misreport does not move the line, and the dashed line is "
     "not optimal.",
+    summary="Quantile regression is not strategyproof",
+    printed_in="Appendix C",
 )
 def check(depth: Depth) -> Findings:
     rule, scope = quantile(Q), "the appendix's table"
@@ -65,6 +67,7 @@ def check(depth: Depth) -> Findings:
             f"{scope}, before and after",
             [TRUTH, REPORTS],
             only_optimum,
+            explain=lambda y: f"On the reports {words.values(y)}, another line is as good.",
         )
     )
     dashed = designs.rationals("0.5249 -4.1742")
@@ -73,6 +76,9 @@ def check(depth: Depth) -> Findings:
         scope,
         [REPORTS],
         lambda y: loss(dashed, y) > loss(rule(X, y), y),
+        explain=lambda y: (
+            f"Its loss is {loss(dashed, y)}, and that of the fit is {loss(rule(X, y), y)}."
+        ),
     )
     yield aside(worse)
     figure = (*X[:19], (Fraction("1.2"),))
@@ -81,6 +87,7 @@ def check(depth: Depth) -> Findings:
         "the figure, with x = 1.2 for 71.2",
         [REPORTS],
         lambda y: rule(figure, y) == rule(figure, TRUTH),
+        explain=lambda y: f"It moves to {words.plane(rule(figure, y))}.",
     )
     yield aside(still)
     cases = [

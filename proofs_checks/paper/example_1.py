@@ -8,12 +8,18 @@ PROSE = crm(sources=[0, 1, 2], targets=[3, 4, 5])
 FORMULA = PROSE(intercept="left")
 
 
+def move(lines: list[str]) -> str:
+    return f"from {lines[0]} to {lines[1]}"
+
+
 @claim(
     "example-1",
     "With disjoint S and S', a misreport moves the CRM line from y = 1 to y = x/10 + 7/5.",
     expected="corrected",
     erratum="Those are the lines through the directing point. The printed formula moves to "
     "y = x/10 + 7/10 instead. The agent gains either way.",
+    summary="CRM is manipulable with S and S' disjoint",
+    printed_in="Section 3.2.1",
 )
 def check(depth: Depth) -> Findings:
     lines = {
@@ -21,10 +27,18 @@ def check(depth: Depth) -> Findings:
         for name, rule in (("prose", PROSE), ("formula", FORMULA))
     }
     scope, printed = "the example's six points", ["y = 1", "y = x/10 + 7/5"]
-    yield equal("the move under the printed formula", scope, lines["formula"], printed)
-    yield repaired(equal("the move through the directing point", scope, lines["prose"], printed))
+    yield equal("the move under the printed formula", scope, lines["formula"], printed, words=move)
     yield repaired(
-        equal("the move under the formula", scope, lines["formula"], ["y = 1", "y = x/10 + 7/10"])
+        equal("the move through the directing point", scope, lines["prose"], printed, words=move)
+    )
+    yield repaired(
+        equal(
+            "the move under the formula",
+            scope,
+            lines["formula"],
+            ["y = 1", "y = x/10 + 7/10"],
+            words=move,
+        )
     )
     for rule in (PROSE, FORMULA):
         yield repaired(fails(replay(rule, X, TRUTH, REPORTS, preferences="symmetric")))

@@ -4,6 +4,7 @@ from typing import Any
 
 from exactsp import prove, replay, search, strategies, sweep
 from exactsp.claims import Depth, Findings, claim, fails, for_samples
+from proofs_checks.support import words
 
 
 def swap(x: Any, y: Any) -> Any:
@@ -17,7 +18,17 @@ def trading_reports_pays(case: Any) -> bool:
     return y[0] == y[1] or replay(swap, x, y, y[::-1], "gsp").verdict == "refuted"
 
 
-@claim("example-3", "Swapping two agents' reports is strategyproof but not group strategyproof.")
+def no_gain(case: Any) -> str:
+    x, y = case
+    return f"The {words.agents(x)} with true values {words.values(y)} do not gain."
+
+
+@claim(
+    "example-3",
+    "Swapping two agents' reports is strategyproof but not group strategyproof.",
+    summary="Swapping two reports is strategyproof but not group strategyproof",
+    printed_in="Section 3.3",
+)
 def check(depth: Depth) -> Findings:
     yield prove(swap, "0 1", "impartial")
     yield prove(swap, "0 1", "sp")
@@ -29,5 +40,10 @@ def check(depth: Depth) -> Findings:
     )
     statement = "two agents with different values gain by trading reports"
     yield for_samples(
-        statement, "generated x and y", pairs, trading_reports_pays, examples=depth.pick(40, 1000)
+        statement,
+        "generated x and y",
+        pairs,
+        trading_reports_pays,
+        examples=depth.pick(40, 1000),
+        explain=no_gain,
     )

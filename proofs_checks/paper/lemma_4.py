@@ -5,7 +5,7 @@ from typing import Any
 
 from exactsp import crm, grh, prove
 from exactsp.claims import Depth, Findings, claim, every, for_all, repaired
-from proofs_checks.support import clockwise, designs
+from proofs_checks.support import clockwise, designs, words
 
 
 def resistant_lines(n: int, groups: list[list[int]]) -> Iterator[Any]:
@@ -37,6 +37,8 @@ def likeliest_line(rule: Any, n: int) -> Any:
     erratum="It needs the line through the directing point, and the proof has two wrong ranks. For "
     "S = S', n even and a left outer median the ranks are (1, |R|), not (|L|, 1). For |S| = 1 and "
     "n even the rank in R is n/2 - |L|, not n/2 - 1 - |S|.",
+    summary="The CRM mechanisms of Theorem 2 are resistant lines",
+    printed_in="Section 3.2.2",
 )
 def check(depth: Depth) -> Findings:
     formula = crm(sources=[0, 2], targets=[1], intercept="left")
@@ -48,6 +50,7 @@ def check(depth: Depth) -> Findings:
             prove(rule, "0 1 3", same_as=line).holds
             for line in dict.fromkeys(resistant_lines(3, [[0, 1, 2], [0], [1], [2]]))
         ),
+        explain=lambda rule: f"No resistant line is the same as {words.setting(rule, '0 1 3')}.",
     )
     yield prove(crm, "0 1 2 3", same_as=grh(sets=[[0, 1], [2, 3]], ranks=[2, 1]))
     single = crm(sources=[0], targets=range(1, 6))

@@ -4,7 +4,12 @@ from exactsp import brown_mood, crm, grh, impartial, l1, prove, quantile, sweep,
 from exactsp.claims import Depth, Findings, claim, every
 
 
-@claim("phantom-points", "A mechanism run on the data and fixed extra points keeps its guarantees.")
+@claim(
+    "phantom-points",
+    "A mechanism run on the data and fixed extra points keeps its guarantees.",
+    summary="Phantom points keep a mechanism's guarantees",
+    printed_in="Section 6",
+)
 def check(depth: Depth) -> Findings:
     extras = [[(2, 1)], [(-1, 0), (9, 5)], *depth.pick([], [[(2, 0), (4, -3), (7, 1)]])]
     lines = depth.pick(["0 1 3"], ["0", "0 1 3", "0 1 3 6 10"])

@@ -4,8 +4,8 @@ from fractions import Fraction
 from typing import Any
 
 from exactsp import l1, median, prove
-from exactsp.claims import Depth, Findings, claim, every, for_all, needs
-from proofs_checks.support import designs
+from exactsp.claims import Depth, Findings, claim, every, for_all, needs, reworded
+from proofs_checks.support import designs, words
 from proofs_checks.support.oracles import impartial_dimension
 
 
@@ -21,10 +21,20 @@ def is_free(case: Any) -> bool:
     return bool(impartial_dimension(x, m) == len(x) * m ** (len(x) - 1))
 
 
+def not_free(case: Any) -> str:
+    x, m = case
+    return (
+        f"For {words.agents(x)} and {m} values, the impartial mechanisms have dimension "
+        f"{impartial_dimension(x, m)}, and the choices of f_i have {len(x) * m ** (len(x) - 1)}."
+    )
+
+
 @claim(
     "proposition-10",
     "With n = d + 1, impartial mechanisms are those whose outcomes are any f_i of the others.",
     erratum="The functions f_i can be chosen freely only if the points are affinely independent.",
+    summary="With d + 1 agents, impartial outcomes are any functions of the others",
+    printed_in="Section 3.3",
 )
 def check(depth: Depth) -> Findings:
     simplices = [".", "0 1", "2 -5", "0,0 1,0 2,3", "0,0,0 1,0,0 0,1,0 1,1,1"]
@@ -37,13 +47,20 @@ def check(depth: Depth) -> Findings:
         depth.pick((2, 3), (2, 3, 4)),
     )
     cases = [(x, m) for x in xs for m in sizes]
-    yield for_all(
+    scope = "affinely independent points with d = 0 to 3; grids of {} values"
+    free = for_all(
         statement,
-        f"affinely independent points with d = 0 to 3; grids of {sizes} values",
+        scope.format(sizes),
         cases,
         is_free,
+        explain=not_free,
     )
+    yield reworded(free, scope=scope.format(words.listing(sizes)))
     dependent = for_all(
-        statement, "x = 0 0; a grid of 3 values", [(designs.points("0 0"), 3)], is_free
+        statement,
+        "x = 0 0; a grid of 3 values",
+        [(designs.points("0 0"), 3)],
+        is_free,
+        explain=not_free,
     )
     yield needs("for a free choice of f_i, affine independence", dependent)

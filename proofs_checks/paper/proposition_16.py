@@ -8,12 +8,24 @@ from hypothesis import strategies as st
 
 from exactsp import l1, lasso, ols, strategies
 from exactsp.claims import Depth, Findings, claim, for_all, for_samples, needs
-from proofs_checks.support import designs
+from proofs_checks.support import designs, words
 from proofs_checks.support.oracles import height
 
 
+def no_loser(case: Any) -> str:
+    rule, x, y, z = case
+    return (
+        f"Take {words.setting(rule, x)}. Their true values are {words.values(y)}, and they report "
+        f"{words.values(z)}. The fit moves from {words.plane(rule(x, y))} to "
+        f"{words.plane(rule(x, z))}, and no liar ends farther from her true value."
+    )
+
+
 @claim(
-    "proposition-16", "If misreports move the generalized L1 fit, some misreporter's loss grows."
+    "proposition-16",
+    "If misreports move the generalized L1 fit, some misreporter's loss grows.",
+    summary="If misreports move the L1 fit, some misreporter loses",
+    printed_in="Appendix A.1",
 )
 def check(depth: Depth) -> Findings:
     @cache
@@ -36,14 +48,26 @@ def check(depth: Depth) -> Findings:
     statement, most = "the fit stays or some liar loses", depth.pick(3, 4)
     scope = f"l1, plain and with a lasso, on designs of up to {most} agents; reports -1 0 2"
     yield for_all(
-        statement, scope, pairs([l1, l1(regularizer=lasso("1/2"))], most), some_liar_loses
+        statement,
+        scope,
+        pairs([l1, l1(regularizer=lasso("1/2"))], most),
+        some_liar_loses,
+        explain=no_loser,
     )
     generated = st.one_of([strategies.data_sets(d) for d in range(4)]).flatmap(
         lambda data: strategies.profiles(len(data[1])).map(lambda z: (l1, *data, z))
     )
     scope = "generated data and reports with d = 0 to 3"
-    yield for_samples(statement, scope, generated, some_liar_loses, examples=depth.pick(150, 5000))
+    yield for_samples(
+        statement,
+        scope,
+        generated,
+        some_liar_loses,
+        examples=depth.pick(150, 5000),
+        explain=no_loser,
+    )
     squared = [(ols, ((), ()), (0, 2), (0, 4))]
     yield needs(
-        "the L1 loss", for_all(statement, "least squares with d = 0", squared, some_liar_loses)
+        "the L1 loss",
+        for_all(statement, "least squares with d = 0", squared, some_liar_loses, explain=no_loser),
     )

@@ -7,8 +7,8 @@ from typing import Any
 from hypothesis import strategies as st
 
 from exactsp import separable, strategies
-from exactsp.claims import Depth, Findings, claim, for_all, for_samples, needs
-from proofs_checks.support import designs
+from exactsp.claims import Depth, Findings, claim, for_all, for_samples, needs, reworded
+from proofs_checks.support import designs, words
 from proofs_checks.support.oracles import matrix, rank, turn_one_way
 
 
@@ -51,17 +51,38 @@ def dealt(d: int, t: int) -> st.SearchStrategy[Any]:
     return places.map(lambda x: (x, [list(range(k, len(x), t)) for k in range(t)]))
 
 
-@claim("proposition-5", "Well-separability has three equivalent forms in terms of convex hulls.")
+def disagreement(case: Any) -> str:
+    return f"They disagree for {words.family(*case)}."
+
+
+@claim(
+    "proposition-5",
+    "Well-separability has three equivalent forms in terms of convex hulls.",
+    summary="Well-separability has three equivalent forms",
+    printed_in="Section 3.2.3",
+)
 def check(depth: Depth) -> Findings:
     statement = "the definition agrees with conditions 1 to 3"
     quick = [(1, (2, 2), 4), (2, (2, 1), 3), (2, (2, 1, 1), 2)]
     shapes: list[Any] = depth.pick(quick, [*quick, (2, (2, 2, 1), 3), (3, (2, 1, 1, 1), 2)])
     families = (family for shape in shapes for family in designs.lattice_families(*shape))
     scope = f"all sets on small lattices, as (d, sizes, side): {', '.join(map(str, shapes))}"
-    yield for_all(statement, scope, families, forms_agree)
+    lattices = (
+        f"{words.listing(sizes)} points on a lattice of side {side} with d = {d}"
+        for d, sizes, side in shapes
+    )
+    agree = for_all(statement, scope, families, forms_agree, explain=disagreement)
+    yield reworded(agree, scope=f"all sets of {'; of '.join(lattices)}")
     generated = st.one_of([dealt(d, t) for d in (1, 2, 3) for t in range(1, d + 2)])
     scope = "1 to d + 1 sets with d = 1 to 3"
-    yield for_samples(statement, scope, generated, forms_agree, examples=depth.pick(100, 5000))
+    yield for_samples(
+        statement,
+        scope,
+        generated,
+        forms_agree,
+        examples=depth.pick(100, 5000),
+        explain=disagreement,
+    )
     x, sets = designs.points("0 2 1"), [[0, 1], [2]]
     independent = all(x[i] != x[2] for i in sets[0])
     yield needs(
@@ -71,5 +92,8 @@ def check(depth: Depth) -> Findings:
             "x = 0 2 1",
             [sets],
             lambda family: not independent or separable(x, family).holds,
+            explain=lambda family: (
+                f"Take {words.family(x, family)}. The sets share no point, yet their hulls meet."
+            ),
         ),
     )

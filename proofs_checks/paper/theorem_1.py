@@ -6,7 +6,7 @@ from typing import Any
 
 from exactsp import l1, lasso, linear, phantom, prove, ridge, search, sweep
 from exactsp.claims import Depth, Findings, claim, every, needs
-from proofs_checks.support import designs
+from proofs_checks.support import designs, words
 from proofs_checks.support.clamps import rounding
 
 
@@ -33,7 +33,12 @@ def charge_for_leaving_zero(x: Any, y: Any) -> Any:
     return (y[0] if abs(y[0]) > 1 else 0,)
 
 
-@claim("theorem-1", "Generalized L1-ERM is group strategyproof.")
+@claim(
+    "theorem-1",
+    "Generalized L1-ERM is group strategyproof.",
+    summary="Generalized L1-ERM is group strategyproof",
+    printed_in="Section 3.1",
+)
 def check(depth: Depth) -> Findings:
     statement = "l1 is group strategyproof"
     cases = [(rule, x) for x in designs.general(depth) for rule in variants(x)]
@@ -44,7 +49,17 @@ def check(depth: Depth) -> Findings:
     yield prove(l1, designs.triangular(depth.pick(12, 100)), "gsp")
     yield search(l1, property="gsp", examples=depth.pick(60, 3000))
     yield needs("strictness of preferences", prove(l1, 2, "gsp", preferences="weak"))
-    yield needs("nonnegativity of weights", prove(negative_weight, 3, "gsp"))
-    yield needs("a tie-break that ignores the reports", prove(midpoint_tie_break, 2, "gsp"))
-    yield needs("convexity of the regularizer", prove(charge_for_leaving_zero, 1, "gsp"))
-    yield needs("convexity of the hypothesis space", prove(rounding, 1, "gsp"))
+    yield needs(
+        "nonnegativity of weights", words.gsp("L1 with weights 2, 2 and -1", negative_weight, 3)
+    )
+    yield needs(
+        "a tie-break that ignores the reports",
+        words.gsp("the midpoint of the two medians", midpoint_tie_break, 2),
+    )
+    yield needs(
+        "convexity of the regularizer",
+        words.gsp("L1 with a charge of 1 for leaving 0", charge_for_leaving_zero, 1),
+    )
+    yield needs(
+        "convexity of the hypothesis space", words.gsp("L1 over the outputs 0 and 2", rounding, 1)
+    )

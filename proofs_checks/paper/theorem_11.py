@@ -4,8 +4,19 @@ from itertools import combinations
 from typing import Any
 
 from exactsp import impartial, prove, strategies
-from exactsp.claims import Depth, Findings, aside, claim, equal, every, for_all, for_samples, needs
-from proofs_checks.support import designs
+from exactsp.claims import (
+    Depth,
+    Findings,
+    aside,
+    claim,
+    equal,
+    every,
+    for_all,
+    for_samples,
+    needs,
+    reworded,
+)
+from proofs_checks.support import designs, words
 from proofs_checks.support.oracles import additive_dimension, impartial_dimension
 
 
@@ -21,8 +32,19 @@ def all_are_additive(x: designs.Points) -> bool:
     return len(set(dimensions(x))) == 1
 
 
+def in_words(found: tuple[int, int]) -> str:
+    return f"{found[0]} for the impartial mechanisms and {found[1]} for the additive ones"
+
+
+def not_all_additive(x: designs.Points) -> str:
+    return f"For {words.agents(x)}, the dimension is {in_words(dimensions(x))}."
+
+
 @claim(
-    "theorem-11", "The additive family is impartial, and for admissible d = 1 it is all of them."
+    "theorem-11",
+    "The additive family is impartial, and for admissible d = 1 it is all of them.",
+    summary="Additive mechanisms are impartial, and for d = 1 no others are",
+    printed_in="Section 3.3",
 )
 def check(depth: Depth) -> Findings:
     proofs = (
@@ -38,19 +60,36 @@ def check(depth: Depth) -> Findings:
     line = designs.points("0 1 2 3 5 8")
     admissible = (x for n in range(1, most + 1) for x in combinations(line, n))
     scope = f"up to {most} of the points 0 1 2 3 5 8; a grid of 3 values"
-    yield for_all(statement, scope, admissible, all_are_additive)
+    yield for_all(statement, scope, admissible, all_are_additive, explain=not_all_additive)
     generated = strategies.admissible_points(max_agents=most)
     scope = "generated admissible points; a grid of 3 values"
-    yield for_samples(statement, scope, generated, all_are_additive, examples=depth.pick(20, 200))
+    yield for_samples(
+        statement,
+        scope,
+        generated,
+        all_are_additive,
+        examples=depth.pick(20, 200),
+        explain=not_all_additive,
+    )
     for text, stated in {
         "0 1 3 7": (10, 10),
         "0 0 3": (12, 8),
         "0,0 1,0 0,1 2,3": (43, 19),
     }.items():
         found, scope = dimensions(designs.points(text)), f"x = {text}; a grid of 3 values"
-        yield aside(equal("the dimension of (all impartial, additive)", scope, found, stated))
+        sizes = equal(
+            "the dimension of (all impartial, additive)", scope, found, stated, words=in_words
+        )
+        where = f"{words.agents(designs.points(text))}; a grid of 3 values"
+        yield aside(reworded(sizes, statement=f"the dimension is {in_words(stated)}", scope=where))
     for hypothesis, text in (("admissibility", "0 0"), ("d = 1", "0,0 1,0 0,1")):
         yield needs(
             hypothesis,
-            for_all(statement, "a grid of 3 values", [designs.points(text)], all_are_additive),
+            for_all(
+                statement,
+                "a grid of 3 values",
+                [designs.points(text)],
+                all_are_additive,
+                explain=not_all_additive,
+            ),
         )

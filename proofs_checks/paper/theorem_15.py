@@ -1,7 +1,8 @@
 """Theorem 15: for some points, no strategyproof mechanism is better than 2-efficient."""
 
 from exactsp import brown_mood, grh, l1, leverage_bound, ols, rss_ratio, tukey, worst_case
-from exactsp.claims import Depth, Findings, aside, claim, equal, for_all, needs
+from exactsp.claims import Depth, Findings, aside, claim, equal, for_all, needs, reworded
+from proofs_checks.support import words
 from proofs_checks.support.algebra import identity
 
 
@@ -9,6 +10,8 @@ from proofs_checks.support.algebra import identity
     "theorem-15",
     "For n >= 4 there are points where no strategyproof mechanism beats a ratio of 2.",
     erratum="The proof passes over an infinite upper influence bound, where any Y > 0 serves.",
+    summary="At some points no strategyproof mechanism beats twice the least RSS",
+    printed_in="Section 5",
 )
 def check(depth: Depth) -> Findings:
     import sympy
@@ -26,7 +29,8 @@ def check(depth: Depth) -> Findings:
     yield identity("f_0 is Y^2 T / (T + 1)", scope, printed, t / (t + 1))
     yield identity("the least RSS through (X, Y) is Y^2 T", scope, pinned, y**2 * t)
     root = (n + 1) / 2 + (n - 1) * sympy.sqrt((n + 1) / 12)
-    yield identity(f"T = 1 at X = {root}", "all n from 2 up", t.subs(far, root), 1)
+    balanced = identity(f"T = 1 at X = {root}", "all n from 2 up", t.subs(far, root), 1)
+    yield reworded(balanced, statement="T = 1 at X = (n + 1)/2 + (n - 1) sqrt(3n + 3)/6")
     yield identity("for n = 3, X is 2 + 2/sqrt(3)", "n = 3", root.subs(n, 3), 2 + 2 / sympy.sqrt(3))
     x = [*range(1, 12), 16]
     scope = "n = 11, where X = 16 is rational"
@@ -36,12 +40,14 @@ def check(depth: Depth) -> Findings:
         scope,
         [l1, brown_mood, tukey],
         lambda rule: worst_case(rule, x, steps=depth.pick(0, 1000)).ratio >= 2,
+        explain=lambda rule: words.worst_found(rule, x, depth.pick(0, 1000)),
     )
     dictator = for_all(
         "a line that always passes through the far agent has a ratio of 2 or more",
         f"{scope}; Y = 1",
         [grh(sets=[range(11), [11]], ranks=[k, 1]) for k in range(1, 12)],
         lambda rule: rss_ratio(rule, x, [0] * 11 + [1]) >= 2,
+        explain=lambda rule: f"The ratio of {rule} is {rss_ratio(rule, x, [0] * 11 + [1])}.",
     )
     yield aside(dictator, "an infinite influence bound")
     honest = for_all(
@@ -49,5 +55,6 @@ def check(depth: Depth) -> Findings:
         f"{scope}; least squares has ratio 1 by definition",
         [ols],
         lambda rule: worst_case(rule, x, steps=0).ratio >= 2,
+        explain=lambda rule: words.worst_found(rule, x, 0),
     )
     yield needs("strategyproofness", honest)

@@ -4,7 +4,7 @@ from typing import Any
 
 from exactsp import crm, prove, replay, search
 from exactsp.claims import Depth, Findings, claim, every, for_all, needs, repaired
-from proofs_checks.support import clockwise, designs
+from proofs_checks.support import clockwise, designs, words
 
 
 def formula_works(case: int, rule: Any) -> bool:
@@ -18,6 +18,11 @@ def formula_works(case: int, rule: Any) -> bool:
     return False  # one target, with sources on both sides of her
 
 
+def untabulated(row: Any) -> str:
+    case, rule, n = row
+    return f"In case {case}, the erratum is wrong on {words.setting(rule, designs.triangular(n))}."
+
+
 @claim(
     "theorem-2",
     "CRM is group strategyproof if S = S', or they are separable, or one is a single outsider.",
@@ -25,6 +30,8 @@ def formula_works(case: int, rule: Any) -> bool:
     erratum="The paper defines CRM twice. With the line through the directing point the theorem "
     "holds. With the printed median intercept, case 3 fails when S surrounds the one target, and "
     "case 2 with |S| even needs the outer and intercept medians to be paired.",
+    summary="CRM is group strategyproof in three cases",
+    printed_in="Section 3.2.1",
 )
 def check(depth: Depth) -> Findings:
     yield replay(
@@ -58,7 +65,13 @@ def check(depth: Depth) -> Findings:
 
     statement = "the printed formula is group strategyproof just where the erratum says"
     yield repaired(
-        for_all(statement, f"{where}, each decided for all real reports", table, as_tabulated)
+        for_all(
+            statement,
+            f"{where}, each decided for all real reports",
+            table,
+            as_tabulated,
+            explain=untabulated,
+        )
     )
     yield needs(
         "one of the three conditions", prove(crm(sources=[1, 3], targets=[0, 2]), "0 1 3 6")
@@ -69,5 +82,8 @@ def check(depth: Depth) -> Findings:
         "two agents, each at x = 0 or 1",
         designs.profiles(2, "0 1"),
         lambda x: x[0] != x[1],
+        explain=lambda x: (
+            f"Both agents are at x = {x[0]}, so the slope between them divides by zero."
+        ),
     )
     yield needs("for the angles to exist, admissibility", defined)

@@ -5,7 +5,12 @@ from exactsp.claims import Depth, Findings, claim, every
 from proofs_checks.support import designs, resistant
 
 
-@claim("theorem-3", "Every GRL mechanism is well defined and group strategyproof.")
+@claim(
+    "theorem-3",
+    "Every GRL mechanism is well defined and group strategyproof.",
+    summary="Resistant lines exist and are group strategyproof",
+    printed_in="Section 3.2.2",
+)
 def check(depth: Depth) -> Findings:
     proofs = (prove(rule, x, "well-defined") for rule, x in resistant.mechanisms(depth, [1]))
     scope = "every choice of ranks on separable designs with d = 1; all real reports"

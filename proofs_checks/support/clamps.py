@@ -19,6 +19,12 @@ def is_identity_or_locally_constant(agent: Any) -> bool:
     )
 
 
+ROUNDING = (
+    "Give one agent the nearer of 0 and 2 to her report. Under absolute distance she cannot gain "
+    "by lying, yet her outcome jumps at 1, so it is no clamp."
+)
+
+
 def rounding(x: Any, y: Any) -> Any:
     """The nearer of 0 and 2. Under absolute distance nobody gains by lying to it."""
     return (0 if y[0] <= 1 else 2,)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from exactsp import grh, prove, strategies, sweep
 from exactsp.claims import Depth, Findings, every, for_samples, needs
-from proofs_checks.support import designs
+from proofs_checks.support import designs, words
 from proofs_checks.support.oracles import height, resistant_planes
 
 
@@ -23,6 +23,14 @@ def instances(dimensions: Sequence[int], profiles: int) -> st.SearchStrategy[Any
     return families.flatmap(
         lambda f: st.tuples(*map(st.just, f), *[strategies.profiles(len(f[0]))] * profiles)
     )
+
+
+def instance(x: Any, sets: Any, ranks: Any, y: Any) -> str:
+    return f"{words.family(x, sets)}, with ranks {words.values(ranks)} and values {words.values(y)}"
+
+
+def failure(case: Any) -> str:
+    return f"It fails for {instance(*case[:4])}, when they report {words.values(case[4])}."
 
 
 def first_resistant_line(x: Any, y: Any) -> Any:
@@ -57,6 +65,8 @@ def group_strategyproofness(depth: Depth, dimensions: Sequence[int]) -> Findings
         instances(dimensions, 2),
         some_liar_loses,
         examples=depth.pick(60, 3000),
+        explain=failure,
     )
     yield needs("strictness of preferences", prove(grh, "0 1 2 3", "gsp", preferences="weak"))
-    yield needs("separability", prove(first_resistant_line, "0 1 2", "gsp"))
+    interleaved = "a resistant line on the sets {0, 2} and {1}"
+    yield needs("separability", words.gsp(interleaved, first_resistant_line, "0 1 2"))
