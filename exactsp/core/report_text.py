@@ -51,7 +51,7 @@ def tally(report: "Report") -> list[str]:
 
 def key(claims: Sequence["ClaimReport"]) -> list[tuple[str, str]]:
     """The table's words that need explaining, with their meanings."""
-    used = {claim.strength for claim in claims}
+    used: set[str] = {claim.strength for claim in claims}
     entries = [(name, meaning) for name, meaning in MEANINGS.items() if name in used]
     if any(claim.status == "corrected" for claim in claims):
         entries.append(("corrected", "fails as stated; the strength is that of its repair"))
