@@ -1,11 +1,13 @@
 """Assembling certificates. None leaves here until the kernel has accepted it."""
 
+import math
 from collections.abc import Sequence
 from contextvars import ContextVar
 from fractions import Fraction
 from typing import Any
 
 from exactsp import kernel
+from exactsp.certificates.versions import least_format
 from exactsp.core.data import Profile
 from exactsp.core.errors import InputError
 from exactsp.core.numbers import encode
@@ -28,14 +30,14 @@ def wanted(asked: bool) -> bool:
 
 def sealed(kind: str, statement: dict[str, Any], hints: Hints, evidence: Any) -> Certificate:
     certificate = {
-        "format": kernel.FORMAT,
         "kind": kind,
         "statement": encode(statement),
         "hints": encode(hints),
         "evidence": evidence,
     }
+    certificate = {"format": least_format(certificate), **certificate}
     try:
-        kernel.check(certificate)
+        kernel.check(certificate, math.inf)  # the limit on work is for strangers' files
     except kernel.UnreadableError as error:
         raise InputError(f"there can be no certificate: {error}") from None
     return certificate

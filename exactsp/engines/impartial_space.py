@@ -98,6 +98,8 @@ def additive_form(mechanism: Any, points: Any, values: Any) -> Impartial:
         raise DesignError(f"the additive form is for d = 1, and these points have d = {len(x[0])}")
     slope, intercept = chosen(x, [grid[0]] * len(x))
     g = tuple(partial(_slope_change, chosen, x, grid[0], i) for i in range(len(x)))
+    for i, share in enumerate(g):
+        vars(share)["__name__"] = f"g_{i}"  # what a verdict calls it
     form = Impartial(g, intercept + slope * x[0][0])
     for y in product(grid, repeat=len(x)):
         if form(x, y) != chosen(x, y):
