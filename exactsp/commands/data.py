@@ -3,7 +3,7 @@
 import os
 from typing import Any
 
-from exactsp.core.data import Hyperplane, as_points, as_profile
+from exactsp.core.data import Hyperplane, as_points, as_profile, require_same_order
 from exactsp.core.errors import InputError
 from exactsp.core.numbers import is_sequence
 from exactsp.core.results import Fit, Result
@@ -15,6 +15,7 @@ def _table(data: Any, y: Any, x: Any) -> Table:
     if isinstance(data, Table):
         return data
     if is_sequence(y):
+        require_same_order(data, y)
         points = as_points(data)
         return Table(points, as_profile(y, points), (), ())
     if isinstance(data, str | os.PathLike) or hasattr(data, "itertuples"):

@@ -1,8 +1,11 @@
 """Public points, profiles of reports, sets of agents and hyperplanes."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import combinations
+from numbers import Integral
 from typing import Any
 
 from exactsp.core.errors import DesignError, InputError
@@ -25,18 +28,10 @@ Sets = tuple[tuple[int, ...], ...]
 
 def as_points(points: Any) -> Points:
     """Points from rows, a flat list (d = 1), text ("0,0 1,0"), or a count of agents (d = 0)."""
-    if isinstance(points, int):
-        return ((),) * whole(points, "the number of agents", 1)
-    if isinstance(points, str):
-        points = [word.split(",") for word in points.split()]
-    elif hasattr(points, "itertuples"):  # a data frame iterates over its column names
-        points = points.itertuples(index=False)
-    elif hasattr(points, "rows") and hasattr(points, "tolist"):  # a sympy matrix, over its cells
-        points = points.tolist()
     rows = []
-    for i, row in enumerate(listed(points, "the points")):
+    for i, row in enumerate(point_entries(points)):
         try:
-            rows.append(tuple(map(exact, row)) if is_sequence(row) else (exact(row),))
+            rows.append(tuple(map(exact, row)))
         except InputError as error:
             raise InputError(f"point {i}: {error}") from None
         if len(rows[i]) != len(rows[0]):
@@ -48,11 +43,50 @@ def as_points(points: Any) -> Points:
     return tuple(rows)
 
 
+def point_entries(points: Any) -> list[Sequence[Any]]:
+    """The coordinates of each point as they were given, not yet read as numbers."""
+    if isinstance(points, Integral):
+        return [()] * whole(points, "the number of agents", 1)
+    if isinstance(points, str):
+        return [word.split(",") for word in points.split()]
+    if hasattr(points, "rows") and hasattr(points, "tolist"):  # a sympy matrix, over its cells
+        points = points.tolist()
+    return [_entries(row) for row in listed(points, "the points")]
+
+
+def _entries(row: Any) -> Sequence[Any]:
+    if isinstance(row, tuple | list):
+        return row
+    return listed(row, "a row") if is_sequence(row) else (row,)
+
+
+def profile_entries(values: Any, what: str) -> list[Any]:
+    """The values as they were given, from text, a flat list or a single column."""
+    if isinstance(values, str):
+        return values.split()
+    rows = list(map(_entries, listed(values, what)))
+    for i, row in enumerate(rows):
+        if len(row) != 1:
+            raise InputError(f"{what} must be one column, but its row {i} has {len(row)} values")
+    return [row[0] for row in rows]
+
+
 def as_profile(values: Any, x: Points, what: str = "y") -> Profile:
-    y = vector(values, what)
+    y = vector(profile_entries(values, what), what)
     if len(y) != len(x):
         raise InputError(f"{what} has {count(len(y), 'value')} for {count(len(x), 'point')}")
     return y
+
+
+def require_same_order(*given: Any) -> None:
+    """Refuse pandas objects that pair one way by position and another way by their indexes."""
+    indexes = [data.index for data in given if hasattr(data, "iloc")]
+    for one, other in combinations(indexes, 2):
+        if list(one) != list(other) and Counter(one) == Counter(other):
+            raise InputError(
+                "the indexes of the pandas objects are in different orders: pair the rows by "
+                "label with .sort_index() on each, or by position with .to_numpy()"
+            )
 
 
 def as_agents(agents: Any, what: str) -> tuple[int, ...]:

@@ -5,6 +5,7 @@ import numbers
 import operator
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import date, timedelta
 from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any
@@ -50,10 +51,23 @@ def parse_number(text: str) -> Fraction:
     raise InputError(f"{quoted(text)} is not a number")
 
 
+def _is_time(value: object) -> bool:
+    """Whether it is a date or a duration. NumPy counts its durations among the integers."""
+    return isinstance(value, date | timedelta) or _kind(value) in ("m", "M")
+
+
+def _kind(value: object) -> str | None:
+    """NumPy's letter for the type of a scalar or an array."""
+    return getattr(getattr(value, "dtype", None), "kind", None)
+
+
 def as_rational(value: Any) -> Fraction | None:
     """The value of an integer or rational of Python, NumPy, sympy or flint; otherwise None."""
-    if type(value) is Fraction:
+    # A Fraction keeps the integers that it was made from, and NumPy's would overflow.
+    if type(value) is Fraction and type(value.numerator) is type(value.denominator) is int:
         return value
+    if _is_time(value):
+        return None
     if isinstance(value, numbers.Rational) or type(value).__name__ in ("fmpq", "fmpz"):
         return Fraction(int(value.numerator), int(value.denominator))
     return None
@@ -65,10 +79,19 @@ def exact(value: Any) -> Fraction:
     >>> exact(0.1)
     Fraction(1, 10)
     """
+    if isinstance(value, str | float | Decimal):
+        return parse_number(str(value))
     if (rational := as_rational(value)) is not None:
         return rational
-    if isinstance(value, str | Decimal | numbers.Real):
+    if _is_time(value):
+        raise InputError(
+            f"{quoted(str(value))} is a date or a duration; give it as a number of some unit"
+        )
+    if isinstance(value, numbers.Real):
         return parse_number(str(value))
+    if getattr(value, "shape", None) == () and _kind(value) in ("b", "i", "u", "f"):
+        # One of NumPy's booleans, or an array with no axes.
+        return parse_number({"True": "1", "False": "0"}.get(str(value), str(value)))
     raise InputError(f"{quoted(value)} is not a rational number")
 
 
@@ -80,12 +103,42 @@ def extended(value: Any) -> Extended:
 
 
 def is_sequence(value: object) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+    iterable = isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping)
+    return iterable and getattr(value, "shape", None) != ()
+
+
+def is_frame(value: object) -> bool:
+    return hasattr(value, "itertuples")
+
+
+def frame_columns(frame: Any) -> list[list[Any]]:
+    return [_series_entries(frame.iloc[:, k]) for k in range(frame.shape[1])]
+
+
+def _series_entries(series: Any) -> list[Any]:
+    """Each entry in the type that pandas stores it in.
+
+    Iterating would widen a float32, which then prints as another decimal. And `to_numpy` alone
+    would round integers to floats if one is missing.
+    """
+    stored = getattr(series.dtype, "numpy_dtype", None)
+    if stored is not None:  # a type that allows missing values
+        if stored.kind == "f":
+            return list(series.to_numpy(dtype=stored, na_value=math.nan))
+        return list(series.to_numpy(dtype=object))
+    return list(series.to_numpy())
 
 
 def listed(values: Any, what: str) -> list[Any]:
+    """The entries of a list, an array or a series; the rows of a matrix or a data frame."""
     if not is_sequence(values):
         raise InputError(f"{what} must be a list, not {quoted(values)}")
+    if is_frame(values):  # it iterates over its column names
+        return list(zip(*frame_columns(values), strict=True)) or [()] * len(values)
+    if hasattr(values, "to_numpy") and hasattr(values, "dtype"):
+        return _series_entries(values)
+    if hasattr(values, "getA"):  # each row of a numpy.matrix is a matrix again
+        return list(values.getA())
     return list(values)
 
 
@@ -104,7 +157,8 @@ def whole(value: Any, what: str, least: int = 0) -> int:
     """A count, a rank or an agent's number."""
     if isinstance(value, Fraction) and value.denominator == 1:
         value = value.numerator
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or value < least:
+    integral = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    if not integral or _is_time(value) or value < least:
         shown = show(value) if isinstance(value, Fraction) else quoted(value)
         raise InputError(f"{what} must be a whole number from {least} up, not {shown}")
     return operator.index(value)

@@ -1,0 +1,103 @@
+"""Points and values from NumPy and pandas."""
+
+from fractions import Fraction as F
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from exactsp import InputError, audit, fit, prove, quantile, sweep
+from exactsp.core.data import as_points, as_profile
+from exactsp.core.numbers import exact, whole
+
+
+def wrapped(values):
+    return [F(np.int64(v)) for v in values]
+
+
+def test_fractions_of_numpy_integers_do_not_overflow():
+    x, y = [0, 3000000019, 7000000001], [0, 5000000029, 6000000001]
+    assert fit("crm", wrapped(x), wrapped(y)).hyperplane.slopes == (F(5000000029, 3000000019),)
+    assert fit("l1", wrapped(x), wrapped(y)) == fit("l1", x, y)
+    assert prove("l1", wrapped(x)).verdict == "proved"
+    assert sweep("l1", wrapped(x), wrapped(y), jobs=1).verdict == "exhausted"
+
+
+def test_options_and_outputs_become_plain_integers():
+    q = F(np.int64(1), np.int64(4))
+    assert type(quantile(q).q.denominator) is int
+    plane = fit(lambda x, y: (F(np.int64(2**62)),), 1, [0]).hyperplane
+    assert plane.intercept * 4 == 2**64
+
+
+@pytest.mark.parametrize(
+    "value", [F(np.int8(1)), F(1, np.uint64(1)), np.True_, True, np.array(1), np.array(1.0)]
+)
+def test_every_one_is_plain(value):
+    one = exact(value)
+    assert one == 1 and type(one.numerator) is type(one.denominator) is int
+
+
+@pytest.mark.parametrize(
+    "y",
+    [
+        pd.DataFrame({"y": [0, 1.9]}),
+        pd.DataFrame([0, 1.9], dtype="float32"),
+        np.array([[0], [1.9]]),
+        [[0], [1.9]],
+        pd.Series([0, 1.9], dtype="float32"),
+        pd.Series([0, 1.9], dtype="Float32"),
+        pd.Series([0, 1.9], dtype="float32").astype("category"),
+        pd.Index([0, 1.9], dtype="float32"),
+    ],
+    ids=range(8),
+)
+def test_one_column_in_any_container(y):
+    assert fit("l1", [0, 1], y).hyperplane.slopes == (F(19, 10),)
+    assert as_points(y) == ((0,), (F(19, 10),))
+
+
+@pytest.mark.filterwarnings("ignore::PendingDeprecationWarning")
+def test_columns_keep_their_own_types():
+    frame = pd.DataFrame({"a": [2**60 + 1], "b": np.float32([0.1]), "c": [True]})
+    assert as_points(frame) == ((2**60 + 1, F(1, 10), 1),)
+    assert as_points(frame[[]]) == as_points(np.int64(1)) == ((),)
+    assert as_points(np.matrix([[1, 2], [3, 4]])) == ((1, 2), (3, 4))
+
+
+def test_two_columns_are_no_profile():
+    with pytest.raises(InputError, match="y must be one column, but its row 0 has 2"):
+        as_profile(np.eye(2), ((), ()))
+
+
+def test_a_masked_entry_is_no_number():
+    with pytest.raises(InputError, match="entry 1"):
+        as_profile(np.ma.array([1, 2], mask=[0, 1]), ((), ()))
+
+
+@pytest.mark.parametrize("command", [fit, audit])
+def test_indexes_in_different_orders(command):
+    frame = pd.DataFrame({"x": [0, 1, 2], "y": [0, 2, 4]})
+    with pytest.raises(InputError, match=r"indexes .* different orders"):
+        command("l1", frame[["x"]], frame["y"][::-1])
+
+
+@pytest.mark.parametrize(
+    "x",
+    [
+        np.array([0, 1], dtype="timedelta64[D]"),
+        np.array([0, 1], dtype="timedelta64[ns]"),
+        np.array([0, 1], dtype="datetime64[ns]"),
+        pd.Series(pd.to_timedelta([0, 1], "D")),
+        pd.DataFrame({"t": pd.date_range("2024", periods=2, tz="UTC")}),
+    ],
+    ids=range(5),
+)
+def test_times_are_no_numbers(x):
+    with pytest.raises(InputError, match=r"point 0: .* is a date or a duration"):
+        fit("l1", x, [0, 1])
+
+
+def test_a_duration_is_no_count():
+    with pytest.raises(InputError, match="whole number"):
+        whole(np.timedelta64(1, "D"), "the agent")
