@@ -82,6 +82,7 @@ def _gist(claim: "ClaimReport", room: int) -> str:
     """What a claim says, cut to the room. Its marks are never cut."""
     text = claim.summary or claim.statement
     marks = "" if claim.status == claim.expected else f" (expected: {claim.expected})"
+    marks = marks if len(marks) <= room else " (unexpected)" * bool(marks)
     marks += " (Coq failed)" * bool(claim.theorems_fault)
     if claim.needs_strictness:
         long = " (strict preferences)"

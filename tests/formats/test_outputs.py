@@ -77,11 +77,22 @@ def page():
     def mine(depth):
         yield prove(mean, 2)
 
-    return to_html(paper("example-3", "example-1", mine, jobs=1))
+    return to_html(paper(mine, "example-3", "example-1", jobs=1))
 
 
-def test_the_page_stands_alone_with_errata_first(page):
-    assert page.index('id="example-1"') < page.index("Other claims") < page.index('id="example-3"')
+def test_the_page_has_the_tables_order_and_strengths(page):
+    rows = re.findall(r'<tr><td><a href="#(.*?)">.*?</td><td.*?>(.*?)</td><td>(.*?)</td>', page)
+    assert rows == [
+        ("example-3", "holds", "all-reals"),
+        ("example-1", "corrected", "example"),
+        ("mine", "refuted", "example"),
+    ]
+    assert re.findall(r'<section id="(.*?)"', page) == [row[0] for row in rows]
+    assert "as printed" not in page.partition("<h2>Past the paper")[2].lower()
+    assert "<var>y</var> = <var>x</var>/10 + 7/5" in page
+
+
+def test_the_page_stands_alone(page):
     assert {link[:1] for link in re.findall(r'href="([^"]*)', page)} == {"#"}
     assert {source[:10] for source in re.findall(r'src="([^"]*)', page)} == {"data:image"}
     assert "<b>" not in page and "&lt;b&gt;" in page
