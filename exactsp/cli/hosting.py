@@ -37,13 +37,17 @@ def cluster(o: Namespace) -> Iterator[Any]:
         yield None
         return
     distributed = require_extra("distributed", "dask")
+    import logging
+
+    # It logs a traceback for each lost connection, which we report in a line.
+    for name in ("distributed", "distributed.client", "tornado", "asyncio"):
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
     try:
         client = distributed.Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError):
         raise InputError(f"no Dask scheduler answers at {address}") from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=60)
-        except TimeoutError:
-            raise InputError(f"the Dask scheduler at {address} has no workers") from None
+    try:
         yield client
+    finally:
+        with contextlib.suppress(Exception):  # a failure to say goodbye costs no verdict
+            client.close()

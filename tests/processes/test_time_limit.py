@@ -13,7 +13,7 @@ def test_the_last_answer_survives_the_limit():
         yield 2
         time.sleep(600)
 
-    assert time_limit.last_answer(work, 1) == (2, "Out of time after 1 s.")
+    assert time_limit.last_answer(work, 1) == (2, time_limit.out_of_time(1))
 
 
 def test_a_crash_is_reported():
@@ -24,7 +24,7 @@ def test_a_crash_is_reported():
 
 
 def test_platforms_without_fork(monkeypatch):
-    monkeypatch.setattr(time_limit, "CAN_FORK", False)
+    monkeypatch.delattr(os, "fork")
     assert prove("l1", "0 1 2", "gsp").verdict == "proved"
 
 

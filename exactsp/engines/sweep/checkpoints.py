@@ -33,7 +33,7 @@ class Journal:
         query = "SELECT start, stop FROM pieces WHERE phase = ?"
         done = set(db.execute(query, (phase,))) if db else set()
         fresh = self._workers.map(work, [span for span in spans if span not in done], phase)
-        with closing(fresh):  # type: ignore[type-var]
+        with closing(fresh):
             for span in spans:
                 if db and span in done:
                     query = "SELECT result FROM pieces WHERE phase = ? AND start = ? AND stop = ?"
