@@ -1,6 +1,10 @@
 """Hypothesis strategies and a search loop whose results depend on the seed alone."""
 
+import contextlib
+import threading
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future, InvalidStateError
+from contextvars import copy_context
 from fractions import Fraction
 from typing import TypeVar
 
@@ -61,12 +65,42 @@ def find(
     strategy: st.SearchStrategy[T], test: Callable[[T], U | None], examples: int, seed: int
 ) -> U | None:
     """What `test` returns on the simplest example where that is not None."""
+    if not hypothesis.currently_in_test_context():
+        return _find(strategy, test, examples, seed)
+    # Hypothesis refuses to nest one test in another, but it keeps threads apart.
+    outcome: Future[U | None] = Future()
+
+    def while_wanted(example: T) -> U | None:
+        if outcome.cancelled():
+            raise KeyboardInterrupt  # which Hypothesis does not try to shrink
+        return test(example)
+
+    def apart() -> None:
+        with contextlib.suppress(InvalidStateError):
+            try:
+                outcome.set_result(_find(strategy, while_wanted, examples, seed))
+            except BaseException as error:
+                outcome.set_exception(error)
+
+    thread = threading.Thread(target=copy_context().run, args=[apart], daemon=True)
+    try:
+        thread.start()
+        thread.join()
+    finally:
+        outcome.cancel()
+    return outcome.result()
+
+
+def _find(
+    strategy: st.SearchStrategy[T], test: Callable[[T], U | None], examples: int, seed: int
+) -> U | None:
     found: list[U] = []
     errors: list[Exception] = []
 
     @hypothesis.seed(seed)
     @hypothesis.settings(
         max_examples=examples,
+        backend="hypothesis",
         database=None,
         deadline=None,
         derandomize=False,
