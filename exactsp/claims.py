@@ -67,7 +67,7 @@ class Claim:
             evidence = tuple(map(_evidence, self.findings(Depth(depth))))
         except InputError as error:
             raise InputError(f"claim {self.id}: {error}") from None
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise InputError(f"claim {self.id} {describe_exception(error)}") from error
         return ClaimReport(
             self.id,

@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -55,6 +57,8 @@ def test_samples_are_shrunk():
 def test_a_broken_claim_is_an_error():
     with pytest.raises(InputError, match="claim c raised ZeroDivisionError"):
         claim("c", "")(lambda depth: [1 / 0]).check()
+    with pytest.raises(InputError, match="claim c raised SystemExit"):
+        claim("c", "")(lambda depth: sys.exit(0)).check()
     with pytest.raises(InputError, match="yields results"):
         claim("c", "")(lambda depth: [True]).check()
     with pytest.raises(InputError, match="id is letters"):

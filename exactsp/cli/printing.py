@@ -21,11 +21,12 @@ _VERDICT = r"(?m)(^|^ +- |^\S+  +)({})(?=:| \(expected|  )"
 
 def text_of(answer: Result | Fit | Report, verbose: bool = False) -> str:
     """An answer as a command prints it: without its notes, which go to standard error."""
+    width = min(WIDTH, shutil.get_terminal_size((WIDTH, 0)).columns)
     if isinstance(answer, Report):
-        return answer.describe(verbose, min(WIDTH, shutil.get_terminal_size((WIDTH, 0)).columns))
-    if isinstance(answer, Result):
-        return replace(answer, notes=()).describe(verbose)
-    return str(replace(answer, notes=()))
+        return answer.describe(verbose, width)
+    if isinstance(answer, Fit):
+        return str(replace(answer, notes=()))
+    return replace(answer, notes=()).describe(verbose, width)
 
 
 def show(text: str) -> None:

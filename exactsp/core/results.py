@@ -8,7 +8,7 @@ from typing import Any, Literal
 from exactsp.core import audit_text
 from exactsp.core.data import Hyperplane, Points, Profile, Sets, count, readable_hyperplane
 from exactsp.core.errors import printable
-from exactsp.core.layout import columns
+from exactsp.core.layout import WIDTH, columns, folded
 from exactsp.core.numbers import Extended, approximate, readable, show
 from exactsp.core.witnesses import Witness
 
@@ -126,7 +126,7 @@ class Result(Displayed):
                 return f"refuted: {subject}{verb}not {rest}"
         return f"refuted: the statement that {statement}"
 
-    def describe(self, verbose: bool = False) -> str:
+    def describe(self, verbose: bool = False, width: int = WIDTH) -> str:
         """The text. An audit of many agents is summed up, unless `verbose` asks for them all."""
         asked, shown = max(self.agents_asked, len(self.agents)), self.worded
         lead, witness, agents = [], str(shown.witness or ""), list(map(str, self.agents))
@@ -139,7 +139,8 @@ class Result(Displayed):
                 witness = ""  # the summary tells of a better lie
         lines = [self.headline, *lead, witness, *table, _variables(self)]
         lines += [f"Scope: {shown.scope}.", self.reason, *agents, *_notes(self)]
-        return "\n".join(filter(None, lines))
+        text = "\n".join(filter(None, lines))
+        return folded(text, width) if table else text
 
     def __str__(self) -> str:
         return self.describe()

@@ -91,8 +91,9 @@ def save_certificate(path: PathLike, certificate: Certificate) -> None:
 def make_folder(folder: PathLike) -> None:
     try:
         Path(folder).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(printable(f"cannot make the folder {folder}: {error.strerror}")) from None
+    except (OSError, ValueError) as error:  # the second is for a NUL in the name
+        cause = getattr(error, "strerror", error)
+        raise InputError(printable(f"cannot make the folder {folder}: {cause}")) from None
 
 
 def save_certificates(folder: PathLike, report: Report) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+import proofs_checks
 from exactsp.cli.arguments import COMMANDS
 
 MINE = """
@@ -127,8 +128,12 @@ def test_the_json_contract(cli):
         ("separable --agents 2 --sets [[0],[0,1]]", "overlap"),
         ("separable --agents 2 --sets [0,1]", "must be a list"),
         ("verify data.csv", "not JSON"),
+        ("verify data.csv --limit 0", "the limit must be"),
         ("paper theorem-99", " theorem-1, "),
         ("paper mine.py", "no function marked"),
+        (f"paper example-1 --certificates {'d' * 300}", "cannot make the folder"),
+        ("paper example-1 --certificates a\0b", "cannot make the folder"),
+        ("fit l1 data.csv --certificate a\0b", "cannot write"),
         ("paper --depth deep", "unknown depth"),
     ],
 )
@@ -182,6 +187,24 @@ def test_paper_saves_its_certificates_and_page(cli):
     assert "example-3" in Path("p.html").read_text()
 
 
+def test_paper_gives_a_table_unless_asked_for_evidence(cli, monkeypatch):
+    few = [claim for claim in proofs_checks.CLAIMS if claim.id == "ham-sandwich"]
+    monkeypatch.setattr(proofs_checks, "CLAIMS", few)
+    code, table, _ = cli("paper")
+    assert code == 0 and "Scope" not in table
+    assert table.splitlines()[1].split()[:3] == ["ham-sandwich", "corrected", "all-reals"]
+    assert "\n  The repair\n" in cli("paper", "--verbose")[1] == cli("paper", "ham-sandwich")[1]
+
+
+def test_an_audit_is_short_unless_verbose(cli, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    Path("many.csv").write_text("x,y\n" + "".join(f"{k},{k**3 % 17}\n" for k in range(25)))
+    lines = cli("audit", "ols", "many.csv")[1].splitlines()
+    assert len(lines) < 25 and max(map(len, lines)) <= 80
+    verbose = cli("audit", "ols", "many.csv", "--verbose")[1]
+    assert all(f"\nAgent {k}: outcome" in verbose for k in range(25))
+
+
 def test_a_users_claim_that_fails_exits_1(cli):
     Path("claims.py").write_text(
         "from exactsp import claim, prove\n@claim('mine', 'It holds.')\n"
@@ -215,7 +238,7 @@ def test_each_help_has_an_example_that_runs(cli, capsys, command):
 
 def test_the_list_of_mechanisms(cli):
     assert "crm(sources=, targets=, inner=, outer=, intercept=)" in cli("mechanisms")[1]
-    assert len(answer(cli, "mechanisms")[1]["mechanisms"]) == 13
+    assert len(answer(cli, "mechanisms")[1]["mechanisms"]) == 14
 
 
 def test_a_crash_never_looks_like_a_verdict(cli, monkeypatch):

@@ -42,7 +42,7 @@ def test_an_audit_leads_with_who_gains_most(crowd):
     table = lines[4:15]
     assert [int(row.split()[0]) for row in table[1:]] == [a.agent for a in order[:10]]
     assert len(set(map(len, table))) == 1 and len(table[0]) <= 80
-    assert len(lines) == 17 and "rounded" in lines[15]
+    assert len(lines) == 18 and "rounded" in lines[15]
 
 
 def test_verbose_gives_every_agent_and_the_witness(crowd):
@@ -72,6 +72,19 @@ def test_an_audit_cut_short_speaks_only_of_those_it_finished(crowd):
     honest = audit("l1", 3, [1, 2, 7])
     text = str(replace(honest, verdict="unknown", agents=honest.agents[:1], agents_asked=3))
     assert "None of those can gain by lying, and the rest may or may not." in text
+
+
+@pytest.mark.parametrize(
+    ("ratio", "words"),
+    [
+        (F(1), "is the least possible."),
+        (F(3, 2), "is 3/2 times the least."),
+        (F(10**9 + 1, 3 * 10**8), "is about 3.33333 times the least."),
+        (float("inf"), "Least squares fits the data exactly, and this does not."),
+    ],
+)
+def test_a_fit_says_its_squared_loss(ratio, words):
+    assert str(replace(fit("l1", 1, [0]), rss_ratio=ratio)).endswith(words)
 
 
 def test_refutations_are_plain_sentences():
