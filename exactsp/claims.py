@@ -58,7 +58,7 @@ class Claim:
     expected: Status
     erratum: str
     findings: Callable[[Depth], Iterable[Result | Evidence]]
-    summary: str = ""
+    summaries: tuple[str, ...] = ()
     printed_in: str = ""
     ceiling: Strength = "all-reals"
 
@@ -75,7 +75,7 @@ class Claim:
             self.expected,
             self.erratum,
             evidence,
-            summary=self.summary,
+            summaries=self.summaries,
             printed_in=self.printed_in,
             ceiling=self.ceiling,
         )
@@ -87,21 +87,23 @@ def claim(
     *,
     expected: Status = "holds",
     erratum: str = "",
-    summary: str = "",
+    summary: str | tuple[str, ...] = (),
     printed_in: str = "",
     ceiling: Strength = "all-reals",
 ) -> Callable[[Callable[[Depth], Iterable[Result | Evidence]]], Claim]:
     """Turn a generator of results into a claim that `exactsp paper FILE` runs.
 
-    `summary` stands for the statement in the table. `printed_in` says where a paper has the claim.
-    `ceiling` is the most strength that the evidence may earn, if some check covers only a corner.
+    `summary` stands for the statement in the table; of several, the first that fits does.
+    `printed_in` says where a paper has the claim. `ceiling` is the most strength that the evidence
+    may earn, if some check covers only a corner.
     """
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]*", id):
         raise InputError(f"a claim's id is letters, digits, - and _, not {quoted(id)}")
     look_up("status", expected, dict.fromkeys(("holds", "corrected", "refuted")))
     look_up("ceiling", ceiling, dict.fromkeys(STRENGTHS[:-1]))
-    statement, erratum, summary, place = map(printable, (statement, erratum, summary, printed_in))
-    return lambda work: Claim(id, statement, expected, erratum, work, summary, place, ceiling)
+    statement, erratum, place = map(printable, (statement, erratum, printed_in))
+    summaries = tuple(map(printable, [summary] if isinstance(summary, str) else summary))
+    return lambda work: Claim(id, statement, expected, erratum, work, summaries, place, ceiling)
 
 
 def _evidence(finding: Result | Evidence) -> Evidence:

@@ -17,16 +17,16 @@ def columns(rows: Sequence[Sequence[str]], right: bool = False) -> list[str]:
     >>> columns([["a", "1"], ["long", "20"]])
     ['a     1', 'long  20']
     """
-    widths = [max(map(_width, column)) for column in zip(*rows, strict=True)]
+    widths = [max(map(places, column)) for column in zip(*rows, strict=True)]
 
     def padded(cell: str, width: int) -> str:
-        gap = " " * (width - _width(cell))
+        gap = " " * (width - places(cell))
         return gap + cell if right else cell + gap
 
     return ["  ".join(map(padded, row, widths)).rstrip() for row in rows]
 
 
-def _width(text: str) -> int:
+def places(text: str) -> int:
     """How many places a terminal gives the text."""
     shown = (c for c in text if not unicodedata.combining(c))
     return sum(2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in shown)
@@ -38,7 +38,12 @@ def cut(text: str, width: int) -> str:
     >>> cut("one two three", 11)
     'one two...'
     """
-    return textwrap.shorten(text, max(width, 3), placeholder="...", break_on_hyphens=False)
+    if places(text) <= width:
+        return text
+    kept = text[:width]
+    while kept and places(kept) > width - 3:
+        kept = kept.rpartition(" ")[0] or kept[:-1]
+    return f"{kept}..."
 
 
 def folded(text: str, width: int) -> str:

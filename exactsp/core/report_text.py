@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import TYPE_CHECKING
 
 from exactsp.core.data import count
 from exactsp.core.errors import printable
-from exactsp.core.layout import columns, cut, folded, in_words
+from exactsp.core.layout import columns, cut, folded, in_words, places
 
 if TYPE_CHECKING:
     from exactsp.core.reports import ClaimReport, Evidence, Report
@@ -80,14 +81,16 @@ def overview(report: "Report", width: int) -> str:
 
 def _gist(claim: "ClaimReport", room: int) -> str:
     """What a claim says, cut to the room. Its marks are never cut."""
-    text = claim.summary or claim.statement
     marks = "" if claim.status == claim.expected else f" (expected: {claim.expected})"
     marks = marks if len(marks) <= room else " (unexpected)" * bool(marks)
     marks += " (Coq failed)" * bool(claim.theorems_fault)
-    if claim.needs_strictness:
-        long = " (strict preferences)"
-        marks += long if len(text + marks + long) <= room else " (strict)"
-    return (cut(text, room - len(marks)) + marks if room - len(marks) >= 8 else marks).lstrip()
+    endings = [" (strict preferences)", " (strict)"] if claim.needs_strictness else [""]
+    texts = claim.summaries or [claim.statement]
+    for text, ending in product(texts, endings):
+        if places(line := text + marks + ending) <= room:
+            return line
+    marks += endings[-1]
+    return (cut(texts[-1], room - len(marks)) * (room - len(marks) >= 8) + marks).lstrip()
 
 
 def in_full(report: "Report", width: int) -> str:

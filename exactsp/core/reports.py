@@ -76,8 +76,8 @@ class ClaimReport(Displayed):
     theorems_checked: bool = False
     #: Why Coq did not accept them, if it was asked and did not.
     theorems_fault: str = ""
-    #: These three are as `claim` takes them.
-    summary: str = ""
+    #: Shorter forms of the statement, the longest first. These three come from `claim`.
+    summaries: tuple[str, ...] = ()
     printed_in: str = ""
     ceiling: Strength = "all-reals"
 

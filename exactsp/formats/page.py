@@ -80,7 +80,7 @@ def _row(claim: ClaimReport) -> str:
     return (
         f'<tr><td><a href="#{escape(claim.id)}">{escape(claim.id)}</a></td>'
         f'<td class="{claim.status}">{claim.status}</td><td>{claim.strength}</td>'
-        f"<td>{typeset(claim.summary or claim.statement)}{mark}</td></tr>\n"
+        f"<td>{typeset((*claim.summaries, claim.statement)[0])}{mark}</td></tr>\n"
     )
 
 

@@ -26,7 +26,10 @@ def no_basis(x: Any, m: int = 2) -> str:
 @claim(
     "impartial-space",
     "Impartial mechanisms are sums of terms in one set's reports that vanish at its points.",
-    summary="Impartial mechanisms on a grid have an explicit basis, for any d",
+    summary=(
+        "Impartial mechanisms on a grid have an explicit basis, for any d",
+        "A basis of the impartial rules",
+    ),
     ceiling="grid",
 )
 def check(depth: Depth) -> Findings:

@@ -20,7 +20,10 @@ def falls_short(case: Any) -> str:
 @claim(
     "leverage-bound",
     "No strategyproof mechanism beats the ratio min(1/h, 1/(1 - h)) for any agent's leverage h.",
-    summary="Each agent's leverage bounds the best RSS ratio from below",
+    summary=(
+        "Each agent's leverage bounds the best RSS ratio from below",
+        "Leverage limits SP efficiency",
+    ),
 )
 def check(depth: Depth) -> Findings:
     import sympy

@@ -47,7 +47,7 @@ def sides(case: Any, preferences: str = "strict", name: str = "") -> str:
 @claim(
     "non-bossy",
     "Under strict preferences, group strategyproof is the same as strategyproof and non-bossy.",
-    summary="GSP is the same as strategyproof and non-bossy",
+    summary=("GSP is the same as strategyproof and non-bossy", "GSP is SP and non-bossy"),
 )
 def check(depth: Depth) -> Findings:
     statement, ending = "the two sides agree", "each decided for all real reports"

@@ -33,7 +33,10 @@ def not_optimal(x: Any) -> str:
 @claim(
     "separable-sets",
     "The sets that grh chooses are separable, and for few agents the best.",
-    summary="The sets that grh chooses are separable, and for few agents the best",
+    summary=(
+        "The sets that grh chooses are separable, and for few agents the best",
+        "grh chooses good separable sets",
+    ),
     ceiling="sampled",
 )
 def check(depth: Depth) -> Findings:

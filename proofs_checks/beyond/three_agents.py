@@ -13,7 +13,10 @@ from proofs_checks.support.algebra import identity
     "At x = 0, a, 1 the best ratio of a strategyproof mechanism is 1 + a^2 + (1 - a)^2, by L1-ERM.",
     erratum="Section 5 says that d + 1 agents have a 1-efficient strategyproof mechanism. That "
     "needs affinely independent points: two agents at one x cannot beat 2.",
-    summary="L1-ERM has the best RSS ratio for three agents on a line",
+    summary=(
+        "L1-ERM has the best RSS ratio for three agents on a line",
+        "L1-ERM is best for three agents",
+    ),
 )
 def check(depth: Depth) -> Findings:
     import sympy

@@ -30,7 +30,10 @@ def disagreement(rule: Any, x: Any, y: Any) -> str:
     erratum="V must be the agent's outcome, not the hyperplane. Sets of others with affinely "
     "dependent x must be skipped. With no hyperplane through the others, as when n <= d + 1, any "
     "low and high reports serve.",
-    summary="Two runs of a mechanism give an agent's influence bounds",
+    summary=(
+        "Two runs of a mechanism give an agent's influence bounds",
+        "Two runs give influence bounds",
+    ),
     printed_in="Appendix B",
 )
 def check(depth: Depth) -> Findings:

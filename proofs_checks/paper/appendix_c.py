@@ -49,7 +49,7 @@ def as_l1(q: Fraction, x: designs.Points) -> Any:
     erratum="The check loss is half the L1 loss plus a linear regularizer, so Theorem 1 covers it. "
     "On the appendix's data the misreport does not move the line, and the dashed line is "
     "not optimal.",
-    summary="Quantile regression is not strategyproof",
+    summary=("Quantile regression is not strategyproof", "Quantile regression is not SP"),
     printed_in="Appendix C",
 )
 def check(depth: Depth) -> Findings:

@@ -18,7 +18,7 @@ def move(lines: list[str]) -> str:
     expected="corrected",
     erratum="Those are the lines through the directing point. The printed formula moves to "
     "y = x/10 + 7/10 instead. The agent gains either way.",
-    summary="CRM is manipulable with S and S' disjoint",
+    summary=("CRM is manipulable with S and S' disjoint", "CRM is not SP for disjoint sets"),
     printed_in="Section 3.2.1",
 )
 def check(depth: Depth) -> Findings:

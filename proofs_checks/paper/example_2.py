@@ -16,7 +16,7 @@ FORMULA = PROSE(intercept="left")
     erratum="The line through the directing point starts at y = x/2 + 7/2, as in the figure, and "
     "moves to y = 7x/12 + 17/6 for a report of 0 (the text) or 2 (the figure). The printed formula "
     "starts at y = x/2 + 4, and under it the move is a loss.",
-    summary="CRM is manipulable with S inside S'",
+    summary=("CRM is manipulable with S inside S'", "CRM is not SP for nested sets"),
     printed_in="Section 3.2.1",
 )
 def check(depth: Depth) -> Findings:

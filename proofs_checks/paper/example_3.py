@@ -26,7 +26,10 @@ def no_gain(case: Any) -> str:
 @claim(
     "example-3",
     "Swapping two agents' reports is strategyproof but not group strategyproof.",
-    summary="Swapping two reports is strategyproof but not group strategyproof",
+    summary=(
+        "Swapping two reports is strategyproof but not group strategyproof",
+        "Swapping is SP but not GSP",
+    ),
     printed_in="Section 3.3",
 )
 def check(depth: Depth) -> Findings:

@@ -18,7 +18,10 @@ def as_erm(phantoms: Any, sign: int = 1) -> Any:
     "For d = 0, generalized L1-ERM covers every generalized median with finite values.",
     erratum="The footnote swaps the slopes for the two infinities; the formula in the text is "
     "right. With an even number of agents plain L1-ERM is neither the left nor the right median.",
-    summary="Generalized medians are generalized L1-ERM with d = 0",
+    summary=(
+        "Generalized medians are generalized L1-ERM with d = 0",
+        "Generalized medians are L1-ERM",
+    ),
     printed_in="Section 3.1",
 )
 def check(depth: Depth) -> Findings:

@@ -11,7 +11,10 @@ from proofs_checks.support import designs
     expected="corrected",
     erratum="The ham sandwich cut may be vertical, and then it is no regression hyperplane. With "
     "an even set, a cut also need not zero the left median. Publicly separable sets have one.",
-    summary="Any d + 1 sets have a hyperplane with zero median residuals",
+    summary=(
+        "Any d + 1 sets have a hyperplane with zero median residuals",
+        "Any d + 1 sets have a median cut",
+    ),
     printed_in="Section 3.2.3",
 )
 def check(depth: Depth) -> Findings:

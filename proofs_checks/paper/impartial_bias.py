@@ -32,7 +32,10 @@ def unbiased(x: designs.Points) -> str:
 @claim(
     "impartial-bias",
     "No impartial mechanism is an unbiased estimator; checked for affine ones.",
-    summary="No impartial mechanism is unbiased (checked for affine ones)",
+    summary=(
+        "No impartial mechanism is unbiased (checked for affine ones)",
+        "Impartial mechanisms are biased",
+    ),
     printed_in="Section 3.3",
 )
 def check(depth: Depth) -> Findings:

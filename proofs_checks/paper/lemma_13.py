@@ -43,7 +43,7 @@ def disagreement(lines: Any) -> str:
 @claim(
     "lemma-13",
     "For one agent, strategyproof means a clamp, and means condition (b).",
-    summary="For one agent, strategyproof means a clamp",
+    summary=("For one agent, strategyproof means a clamp", "For one agent, SP means a clamp"),
     printed_in="Section 4",
 )
 def check(depth: Depth) -> Findings:

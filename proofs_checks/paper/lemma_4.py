@@ -37,7 +37,10 @@ def likeliest_line(rule: Any, n: int) -> Any:
     erratum="It needs the line through the directing point, and the proof has two wrong ranks. For "
     "S = S', n even and a left outer median the ranks are (1, |R|), not (|L|, 1). For |S| = 1 and "
     "n even the rank in R is n/2 - |L|, not n/2 - 1 - |S|.",
-    summary="The CRM mechanisms of Theorem 2 are resistant lines",
+    summary=(
+        "The CRM mechanisms of Theorem 2 are resistant lines",
+        "Those CRMs are resistant lines",
+    ),
     printed_in="Section 3.2.2",
 )
 def check(depth: Depth) -> Findings:

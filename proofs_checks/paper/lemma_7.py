@@ -27,7 +27,10 @@ def unparted(case: Any) -> str:
     "lemma-7",
     "Two different hyperplanes are strictly ordered on one of d + 1 publicly separable sets.",
     erratum="The proof passes over parallel hyperplanes, for which the lemma is immediate.",
-    summary="Two hyperplanes are strictly ordered on one of the separable sets",
+    summary=(
+        "Two hyperplanes are strictly ordered on one of the separable sets",
+        "Two hyperplanes part on some set",
+    ),
     printed_in="Section 3.2.3",
 )
 def check(depth: Depth) -> Findings:

@@ -7,7 +7,7 @@ from exactsp.claims import Depth, Findings, claim, every
 @claim(
     "phantom-points",
     "A mechanism run on the data and fixed extra points keeps its guarantees.",
-    summary="Phantom points keep a mechanism's guarantees",
+    summary=("Phantom points keep a mechanism's guarantees", "Phantoms keep the guarantees"),
     printed_in="Section 6",
 )
 def check(depth: Depth) -> Findings:

@@ -33,7 +33,10 @@ def not_free(case: Any) -> str:
     "proposition-10",
     "With n = d + 1, impartial mechanisms are those whose outcomes are any f_i of the others.",
     erratum="The functions f_i can be chosen freely only if the points are affinely independent.",
-    summary="With d + 1 agents, impartial outcomes are any functions of the others",
+    summary=(
+        "With d + 1 agents, impartial outcomes are any functions of the others",
+        "All impartial rules, n = d + 1",
+    ),
     printed_in="Section 3.3",
 )
 def check(depth: Depth) -> Findings:

@@ -37,7 +37,10 @@ def exception(case: Any) -> str:
     expected="corrected",
     erratum="It needs two agents or more. For one agent at x = 0, slope y and intercept 0 is "
     "impartial, group strategyproof and not constant.",
-    summary="Impartial and group strategyproof means constant, for d = 1",
+    summary=(
+        "Impartial and group strategyproof means constant, for d = 1",
+        "Impartial and GSP means constant",
+    ),
     printed_in="Section 3.3",
 )
 def check(depth: Depth) -> Findings:

@@ -24,7 +24,10 @@ def no_loser(case: Any) -> str:
 @claim(
     "proposition-16",
     "If misreports move the generalized L1 fit, some misreporter's loss grows.",
-    summary="If misreports move the L1 fit, some misreporter loses",
+    summary=(
+        "If misreports move the L1 fit, some misreporter loses",
+        "If L1-ERM moves, some liar loses",
+    ),
     printed_in="Appendix A.1",
 )
 def check(depth: Depth) -> Findings:

@@ -25,7 +25,7 @@ def past_n(data: Any, rule: Any = l1) -> str:
 @claim(
     "proposition-17",
     "The RSS of L1-ERM is at most n times the least.",
-    summary="L1-ERM has at most n times the least RSS",
+    summary=("L1-ERM has at most n times the least RSS", "L1-ERM is n-efficient"),
     printed_in="Appendix A.5",
 )
 def check(depth: Depth) -> Findings:

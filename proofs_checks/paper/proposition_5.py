@@ -58,7 +58,7 @@ def disagreement(case: Any) -> str:
 @claim(
     "proposition-5",
     "Well-separability has three equivalent forms in terms of convex hulls.",
-    summary="Well-separability has three equivalent forms",
+    summary=("Well-separability has three equivalent forms", "Separability has three forms"),
     printed_in="Section 3.2.3",
 )
 def check(depth: Depth) -> Findings:

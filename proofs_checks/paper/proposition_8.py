@@ -74,7 +74,7 @@ def not_negative(case: Any) -> str:
     "For publicly separable sets the resistant hyperplane exists and is unique, ties included.",
     erratum="In the uniqueness step the two hyperplanes trade places: residuals are larger under "
     "the lower one, not smaller.",
-    summary="The resistant hyperplane exists and is unique",
+    summary=("The resistant hyperplane exists and is unique", "The GRH exists and is unique"),
     printed_in="Section 3.2.3",
 )
 def check(depth: Depth) -> Findings:

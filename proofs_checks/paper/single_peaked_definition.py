@@ -10,7 +10,10 @@ from exactsp.claims import Depth, Findings, claim, every, repaired
     expected="corrected",
     erratum="As printed, an agent may be indifferent among all outcomes on one side of her peak, "
     "and then even the median fails. Moving away from the peak must be strictly worse.",
-    summary="The printed definition of preferences suffices for the GSP theorems",
+    summary=(
+        "The printed definition of preferences suffices for the GSP theorems",
+        "Its preferences suffice for GSP",
+    ),
     printed_in="Section 2",
 )
 def check(depth: Depth) -> Findings:

@@ -36,7 +36,7 @@ def charge_for_leaving_zero(x: Any, y: Any) -> Any:
 @claim(
     "theorem-1",
     "Generalized L1-ERM is group strategyproof.",
-    summary="Generalized L1-ERM is group strategyproof",
+    summary=("Generalized L1-ERM is group strategyproof", "L1-ERM is GSP"),
     printed_in="Section 3.1",
 )
 def check(depth: Depth) -> Findings:

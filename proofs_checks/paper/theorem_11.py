@@ -43,7 +43,10 @@ def not_all_additive(x: designs.Points) -> str:
 @claim(
     "theorem-11",
     "The additive family is impartial, and for admissible d = 1 it is all of them.",
-    summary="Additive mechanisms are impartial, and for d = 1 no others are",
+    summary=(
+        "Additive mechanisms are impartial, and for d = 1 no others are",
+        "Impartial is additive for d = 1",
+    ),
     printed_in="Section 3.3",
 )
 def check(depth: Depth) -> Findings:

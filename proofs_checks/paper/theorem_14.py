@@ -37,7 +37,10 @@ def no_clamp(data: Any) -> str:
 @claim(
     "theorem-14",
     "A mechanism is strategyproof just if each outcome is a clamp of the report.",
-    summary="Strategyproof means that each outcome is a clamp of the report",
+    summary=(
+        "Strategyproof means that each outcome is a clamp of the report",
+        "SP means each outcome is a clamp",
+    ),
     printed_in="Section 4",
 )
 def check(depth: Depth) -> Findings:

@@ -10,7 +10,10 @@ from proofs_checks.support.algebra import identity
     "theorem-15",
     "For n >= 4 there are points where no strategyproof mechanism beats a ratio of 2.",
     erratum="The proof passes over an infinite upper influence bound, where any Y > 0 serves.",
-    summary="At some points no strategyproof mechanism beats twice the least RSS",
+    summary=(
+        "At some points no strategyproof mechanism beats twice the least RSS",
+        "No SP rule is below 2-efficient",
+    ),
     printed_in="Section 5",
 )
 def check(depth: Depth) -> Findings:

@@ -30,7 +30,7 @@ def untabulated(row: Any) -> str:
     erratum="The paper defines CRM twice. With the line through the directing point the theorem "
     "holds. With the printed median intercept, case 3 fails when S surrounds the one target, and "
     "case 2 with |S| even needs the outer and intercept medians to be paired.",
-    summary="CRM is group strategyproof in three cases",
+    summary=("CRM is group strategyproof in three cases", "CRM is GSP in 3 cases"),
     printed_in="Section 3.2.1",
 )
 def check(depth: Depth) -> Findings:

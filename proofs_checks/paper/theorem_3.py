@@ -8,7 +8,7 @@ from proofs_checks.support import designs, resistant
 @claim(
     "theorem-3",
     "Every GRL mechanism is well defined and group strategyproof.",
-    summary="Resistant lines exist and are group strategyproof",
+    summary=("Resistant lines exist and are group strategyproof", "Resistant lines are GSP"),
     printed_in="Section 3.2.2",
 )
 def check(depth: Depth) -> Findings:

@@ -68,7 +68,10 @@ def miscount(case: Any, orientations: tuple[int, ...] = (1,)) -> str:
     "Well separable sets in weak general position have one cut for each choice of counts.",
     erratum="The text does not say which half-space is the negative one. The cut is unique once "
     "each hyperplane is oriented by its transversal.",
-    summary="Well separable sets have one cut for each choice of counts",
+    summary=(
+        "Well separable sets have one cut for each choice of counts",
+        "Given counts fix exactly one cut",
+    ),
     printed_in="Section 3.2.3",
 )
 def check(depth: Depth) -> Findings:

@@ -14,7 +14,7 @@ def sets_chosen_by_reports(x: Any, y: Any) -> Any:
 @claim(
     "theorem-9",
     "Every GRH mechanism is group strategyproof.",
-    summary="Resistant hyperplanes are group strategyproof",
+    summary=("Resistant hyperplanes are group strategyproof", "Every GRH is GSP"),
     printed_in="Section 3.2.3",
 )
 def check(depth: Depth) -> Findings:

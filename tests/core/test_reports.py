@@ -84,7 +84,7 @@ def test_only_a_checked_coq_proof_makes_a_theorem():
 def report():
     claims = (
         checked(PROVED, WEAK, id="first", statement="Long. " * 40, printed_in="Section 1"),
-        checked(SAMPLED, id="extra", summary="In short"),
+        checked(SAMPLED, id="extra", summary=("Long " * 30, "In short")),
         checked(LIE, id="the-second-one", printed_in="Section 2"),
     )
     return Report(claims, "quick")
@@ -101,6 +101,12 @@ def test_the_table_is_aligned_and_fits(report, width, monkeypatch):
     assert first.index("holds") == second.index("refuted") == head.index("Status")
     assert first.index("all-reals") == extra.index("sampled") == head.index("Strength")
     assert "strict" in first and "expected" in second and extra.endswith("In short")
+
+
+def test_wide_letters_and_long_words_are_cut_to_fit():
+    claims = [checked(TRUE, statement=text) for text in ("\u4e2d" * 70, "x" * 200, "ab " * 70)]
+    for line in Report(tuple(claims), "quick").describe(width=80).splitlines()[1:4]:
+        assert line.endswith("...") and 76 < len(line) + line.count("\u4e2d") <= 80
 
 
 def test_strictness_is_marked_only_where_it_is_needed():
