@@ -5,9 +5,11 @@ Copy this folder anywhere and run `python -m kernel FILE`. To audit it, read in 
     reading.py     JSON and numbers, within limits
     budget.py      the limit on the work of checking
     formula.py     linear inequalities and their Boolean combinations
+    squares.py     what least squares depends on, given the points
     mechanisms.py  what each mechanism's name means
     statements.py  what each kind of certificate says
     steps.py       the rules of proof
+    shares.py      the rule that turns a count into a sum
 
 A certificate is data. No part of it is ever run, imported or opened.
 """

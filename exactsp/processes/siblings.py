@@ -28,12 +28,21 @@ def imported_names(whole: CodeType, package: str | None) -> Iterator[str]:
     for code in codes_in(whole):
         if {"import_module", "__import__"} & set(code.co_names):
             yield from (name for name in code.co_consts if isinstance(name, str))
-        steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+        # `dis` spells out every constant, which Python refuses to do for a long number.
+        plain = code.replace(co_consts=tuple(c if _suits_import(c) else () for c in code.co_consts))
+        steps = [step for step in dis.get_instructions(plain) if step.opname != "EXTENDED_ARG"]
         for level, members, step in zip(steps, steps[1:], steps[2:], strict=False):
             if step.opname == "IMPORT_NAME":
                 with contextlib.suppress(ImportError):
                     yield (name := resolve_name("." * level.argval + step.argval, package))
                     yield from (f"{name}.{member}" for member in members.argval or ())
+
+
+def _suits_import(constant: object) -> bool:
+    """Whether it can be the number of dots in an import, or the names imported."""
+    if isinstance(constant, tuple):
+        return all(isinstance(name, str) for name in constant)
+    return isinstance(constant, int) and 0 <= constant < 1000
 
 
 @dataclass(frozen=True)

@@ -14,13 +14,13 @@ from exactsp.core.numbers import approximate, encode, exact, show_all, vector, w
 from exactsp.core.properties import Property, as_property
 from exactsp.core.results import Result
 from exactsp.engines.replay import erratic, manipulation, refutation, statement_of
-from exactsp.engines.sweep.checkpoints import Journal, Span, journal
+from exactsp.engines.sweep.checkpoints import Journal, Phase, Span, journal
 from exactsp.engines.sweep.grids import Grid, Table, evaluate
 from exactsp.mechanisms.as_program import program_or_cause
 from exactsp.mechanisms.base import Mechanism, Rule
 from exactsp.mechanisms.catalog import as_mechanism
 from exactsp.processes.workers import Workers
-from exactsp.programs.blocks import concatenate, run_block
+from exactsp.programs.blocks import Block, concatenate, run_block
 from exactsp.programs.program import Program
 from exactsp.tracing.inspection import Inspection
 
@@ -129,8 +129,7 @@ def _sweep(
     program, note = _fast_program(rule, grid)
     if program is None and grid.size > SLOW_LIMIT and not force:
         raise _too_large(grid.size, "profiles to be run one at a time", SLOW_LIMIT)
-    size = _BLOCK if program else _SLOW_BLOCK
-    pieces = list(log.map("profiles", partial(evaluate, rule, program, grid), grid.size, size))
+    pieces = list(log.map(_profiles(rule, program, grid)))
     table = Table(grid, rule.x, [concatenate(column) for column in zip(*pieces, strict=True)])
     del pieces
     for number in Random(0).sample(range(grid.size), min(grid.size, 16)):
@@ -141,11 +140,27 @@ def _sweep(
     if (truth := table.first_alone(single)) is not None:
         return (truth, table.reports_for(single, truth)), note
     if not prop.alone:
-        work, outputs = partial(table.first_together, prop), len(table.classes[0])
-        truths = log.map("coalitions", work, outputs, max(16, (1 << 23) // grid.size))
+        truths = log.map(_coalitions(table, prop))
         if (truth := min((t for t in truths if t is not None), default=None)) is not None:
             return (truth, table.reports_for(prop, truth)), note
     return None, note
+
+
+def _profiles(rule: Rule, program: Program | None, grid: Grid) -> Phase[list[Block]]:
+    def agrees(span: Span, blocks: list[Block], number: int) -> bool:
+        return Table(grid, rule.x, blocks).output(number - span[0]) == rule(grid.profile(number))
+
+    work, size = partial(evaluate, rule, program, grid), _BLOCK if program else _SLOW_BLOCK
+    return Phase("profiles", work, grid.size, size, agrees, samples=64, cheap=True)
+
+
+def _coalitions(table: Table, prop: Property) -> Phase[int | None]:
+    def agrees(span: Span, first: int | None, output: int) -> bool:
+        truth = table.first_together(prop, (output, output + 1))
+        return truth is None or (first is not None and first <= truth)
+
+    work, size = partial(table.first_together, prop), max(16, (1 << 23) // table.grid.size)
+    return Phase("coalitions", work, len(table.classes[0]), size, agrees, samples=2)
 
 
 def _fast_program(rule: Rule, grid: Grid) -> tuple[Program | None, str]:
@@ -186,10 +201,17 @@ class _Placements:
         self, mechanism: Mechanism, prop: Property, grid: Grid, log: Journal
     ) -> tuple[Span | None, Rule | None, int, str]:
         """The first violation and its rule, the number of placements swept, and a note."""
+        work = partial(self._piece, mechanism, prop, grid)
+
+        def agrees(span: Span, piece: dict[str, Any], number: int) -> bool:
+            found = piece["found"]
+            number = min(number, found[0]) if found else number  # the piece stopped there
+            now = work((number, number + 1))
+            expected = found if found and found[0] == number else None
+            return now["found"] == expected and bool(now["swept"] or piece["refusal"])
+
         swept, refusal = 0, ""
-        for piece in log.map(
-            "placements", partial(self._piece, mechanism, prop, grid), self.size, 16
-        ):
+        for piece in log.map(Phase("placements", work, self.size, 16, agrees, samples=4)):
             swept, refusal = swept + piece["swept"], refusal or piece["refusal"]
             if piece["found"]:
                 number, truth, reports = piece["found"]

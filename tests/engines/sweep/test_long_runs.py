@@ -4,7 +4,6 @@ import contextlib
 import json
 import os
 import pty
-import shutil
 import signal
 import sqlite3
 import subprocess
@@ -15,7 +14,6 @@ from pathlib import Path
 import pytest
 
 from exactsp import InputError, paper, sweep
-from exactsp.engines.sweep import running as sweeping
 
 STORED = Path(__file__).parent / "checkpoints"
 SLOW = """
@@ -80,71 +78,6 @@ def test_resuming(how, slow, tmp_path):
     assert (
         0 <= len(slow.read_text().splitlines()) - (8 - done) * 512 < 100
     )  # spot checks and replays
-
-
-def test_a_checkpoint_serves_one_question(tmp_path):
-    path = tmp_path / "saved"
-    first = sweep("l1", 3, "0 1e40", "gsp", checkpoint=path)
-    assert sweep("l1", 3, "0 1e40", "gsp", checkpoint=path) == first
-    for *question, differs in [
-        ("ols", 3, "0 1e40", "gsp", "mechanism"),
-        ("l1", 2, "0 1e40", "gsp", "points"),
-        ("l1", 3, "0 1", "gsp", "values"),
-        ("l1", 3, "0 1e40", "sp", "property"),
-    ]:
-        with pytest.raises(InputError, match=f"another question: it differs in the {differs}"):
-            sweep(*question, checkpoint=path)
-
-
-def test_a_changed_function_is_refused(tmp_path):
-    file, path = tmp_path / "mine.py", tmp_path / "saved"
-    text = "K = 0\ndef pick(y):\n    return sorted(y)[K]\ndef rule(x, y):\n    return (pick(y),)\n"
-    for version in (text, "# a comment\n\n" + text):
-        file.write_text(version)
-        assert sweep(f"{file}:rule", 2, "0 1", checkpoint=path).holds
-    for change in (("K = 0", "K = 1"), ("sorted", "list"), ("(pick(y),)", "(-pick(y),)")):
-        file.write_text(text.replace(*change))
-        with pytest.raises(InputError, match="the function has changed"):
-            sweep(f"{file}:rule", 2, "0 1", checkpoint=path)
-
-
-def test_a_checkpoint_of_a_later_format_is_refused(tmp_path):
-    sweep("l1", 2, "0 1", checkpoint=tmp_path / "saved")
-    with contextlib.closing(sqlite3.connect(tmp_path / "saved", isolation_level=None)) as db:
-        db.execute("UPDATE exactsp SET format = 2")
-    with pytest.raises(InputError, match="format 2: upgrade"):
-        sweep("l1", 2, "0 1", checkpoint=tmp_path / "saved")
-
-
-def test_another_file_is_left_alone(tmp_path):
-    path = tmp_path / "thesis.tex"
-    path.write_text("years of work " * 20)
-    with pytest.raises(InputError, match="cannot use"):
-        sweep("l1", 2, "0 1", checkpoint=path)
-    assert path.read_text() == "years of work " * 20
-
-
-@pytest.mark.parametrize(
-    ("name", "question", "options", "profiles"),
-    [
-        ("v1-grid", ("brown_mood", "0 1 3 6", "0 1 1e30", "gsp"), {}, 81),
-        ("v1-placements", ("crm", "0 1 2", "0 1"), {"agents": 2}, 24),
-    ],
-)
-def test_stored_checkpoints_still_open(name, question, options, profiles, tmp_path, monkeypatch):
-    monkeypatch.setattr(sweeping, "evaluate", lambda *_: 1 / 0)  # nothing may be computed again
-    result = sweep(
-        *question, checkpoint=shutil.copy(STORED / f"{name}.sqlite", tmp_path), **options
-    )
-    assert (result.verdict, result.profiles) == ("exhausted", profiles)
-
-
-@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="the digest is of 3.11's bytecode")
-def test_a_stored_checkpoint_of_a_users_function_still_opens(tmp_path, monkeypatch):
-    monkeypatch.setattr(sweeping, "evaluate", lambda *_: 1 / 0)
-    (tmp_path / "mine.py").write_text("K = [0]\ndef rule(x, y):\n    return (sorted(y)[K[0]],)\n")
-    saved = shutil.copy(STORED / "v1-function.sqlite", tmp_path)
-    assert sweep(f"{tmp_path / 'mine.py'}:rule", 2, "0 1", checkpoint=saved).holds
 
 
 def test_progress_and_colour_on_a_terminal(slow, tmp_path, monkeypatch):

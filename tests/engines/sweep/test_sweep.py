@@ -30,6 +30,7 @@ CASES = [
     ("generalized_median([1/2, inf])", 3),
     ("impartial([1, -1, 0])", "0 1 3"),
     ("constant(1, 2)", "0 1"),
+    ("leverage_l1", "0 1 2 9"),
     ("ols", "0 1 3"),
     ("theil_sen", "0 1 1 3"),
 ]
