@@ -98,7 +98,10 @@ def in_full(report: "Report", width: int) -> str:
     for k, (title, part) in enumerate(parts(report)):
         blocks += [f"{title}\n{'=' * len(title)}"] if k else []
         blocks += map(evidence, part)
-    return folded("\n\n".join([*blocks, "\n".join(tally(report))]), width)
+    ending = tally(report)
+    if any(claim.strength != "theorem" for claim in report.claims):
+        ending.append("A status covers the scopes listed. Finitely many designs prove no theorem.")
+    return folded("\n\n".join([*blocks, "\n".join(ending)]), width)
 
 
 def evidence(claim: "ClaimReport", witnesses: bool = True) -> str:
