@@ -7,10 +7,10 @@ from importlib import import_module
 
 from exactsp.claims import Claim
 
-_PAPER = """theorem-1 generalized-medians theorem-2 theorem-3 lemma-4 proposition-5 ham-sandwich
-theorem-6 lemma-7 proposition-8 theorem-9 single-peaked-definition example-1 example-2 example-3
+_PAPER = """single-peaked-definition theorem-1 generalized-medians example-1 example-2 theorem-2
+theorem-3 lemma-4 ham-sandwich proposition-5 theorem-6 lemma-7 proposition-8 theorem-9 example-3
 proposition-10 theorem-11 impartial-bias proposition-12 lemma-13 theorem-14 theorem-15
-proposition-16 proposition-17 phantom-points algorithm-2 appendix-c"""
+phantom-points proposition-16 proposition-17 algorithm-2 appendix-c"""
 _BEYOND = """impartial-space leverage-bound three-agents leverage-l1 separable-sets non-bossy
 same-side"""
 

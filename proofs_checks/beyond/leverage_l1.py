@@ -6,8 +6,19 @@ from typing import Any
 from hypothesis import strategies as st
 
 from exactsp import l1, leverage_l1, ols, prove, rss_ratio, strategies, sweep, with_phantoms
-from exactsp.claims import Depth, Findings, aside, claim, equal, every, for_all, for_samples, needs
-from proofs_checks.support import designs
+from exactsp.claims import (
+    Depth,
+    Findings,
+    aside,
+    claim,
+    equal,
+    every,
+    for_all,
+    for_samples,
+    needs,
+    reworded,
+)
+from proofs_checks.support import designs, words
 
 #: What rounding the weights up to integers can cost.
 ROUNDING = (1 + Fraction(1, 2**20)) ** 2
@@ -16,6 +27,14 @@ ROUNDING = (1 + Fraction(1, 2**20)) ** 2
 def within_the_bound(data: Any, rule: Any = leverage_l1) -> bool:
     x, y = data
     return rss_ratio(rule, x, y) <= 1 + (len(x[0]) + 1) * ROUNDING
+
+
+def past_the_bound(data: Any, rule: Any = leverage_l1) -> str:
+    x, y = data
+    return (
+        f"For {words.agents(x)} reporting {words.values(y)}, the fit {words.plane(rule(x, y))} "
+        f"has the ratio {rss_ratio(rule, x, y)}."
+    )
 
 
 def reweighted(x: Any, y: Any) -> Any:
@@ -29,6 +48,7 @@ def reweighted(x: Any, y: Any) -> Any:
     "L1-ERM weighted by root leverage is group strategyproof and (d + 2)-efficient, for any n.",
     erratum="The appendix remarks that none of the paper's strategyproof mechanisms has a constant "
     "ratio. This one is its Algorithm 1, with weights that depend on x.",
+    summary=("Leverage-weighted L1 is GSP and (d + 2)-efficient", "GSP, (d + 2)-efficient"),
 )
 def check(depth: Depth) -> Findings:
     xs, most = designs.general(depth), depth.pick(4, 6)
@@ -37,20 +57,34 @@ def check(depth: Depth) -> Findings:
     statement = "the ratio is at most d + 2, up to the rounding of the weights"
     grid = ((x, y) for x in xs if len(x) <= most for y in designs.profiles(len(x), "-1 0 2"))
     scope = f"designs of up to {most} agents; values -1 0 2"
-    yield for_all(statement, scope, grid, within_the_bound)
+    yield for_all(statement, scope, grid, within_the_bound, explain=past_the_bound)
     generated = st.one_of([strategies.data_sets(d, max_agents=8) for d in range(4)])
     yield for_samples(
-        statement, "generated data", generated, within_the_bound, examples=depth.pick(50, 5000)
+        statement,
+        "generated data",
+        generated,
+        within_the_bound,
+        examples=depth.pick(50, 5000),
+        explain=past_the_bound,
     )
     tight = equal("the ratio", "d = 0 and y = 0 1", rss_ratio(leverage_l1, 2, [0, 1]), 2)
     yield aside(tight, "for d = 0 the bound is tight")
 
     def without(scope: str, rule: Any, x: str, y: str) -> Any:
         data = [(designs.points(x), designs.rationals(y))]
-        return for_all(statement, scope, data, lambda case: within_the_bound(case, rule))
+        return for_all(
+            statement,
+            scope,
+            data,
+            lambda case: within_the_bound(case, rule),
+            explain=lambda case: past_the_bound(case, rule),
+        )
 
     far = "0 1 2 3 4 5 6 7 8 24", "0 0 0 0 0 0 0 0 0 1"
     yield needs("weighting by leverage", without("equal weights", l1, *far))
     anchored = with_phantoms(leverage_l1, [(0,)])
     yield needs("the absence of phantoms", without("d = 0, a phantom at 0", anchored, ".", "1"))
-    yield needs("that the weights depend on x alone", sweep(reweighted, 3, "0 1 3", jobs=1))
+    swept = sweep(reweighted, 3, "0 1 3", jobs=1)
+    named = reworded(swept, statement="L1 weighted by distance from the mean is strategyproof")
+    yield needs("that the weights depend on x alone", named)
+    yield needs("strictness of preferences", prove(leverage_l1, 2, "gsp", preferences="weak"))
