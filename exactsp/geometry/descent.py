@@ -10,6 +10,7 @@ zero, and every other row sits on a side, whose slope is its multiplier.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from heapq import heapify, heappop
 from typing import Any
 
 from exactsp.geometry.linalg import (
@@ -18,6 +19,7 @@ from exactsp.geometry.linalg import (
     Q,
     Vector,
     dot,
+    independent,
     matrix,
     null_space,
     solve,
@@ -46,6 +48,11 @@ class Objective:
     def transpose(self) -> Any:
         return self.matrix.transpose()
 
+    @cached_property
+    def walls(self) -> list[int]:
+        """The rows that forbid a side."""
+        return [j for j, low in enumerate(self.low) if low is None or self.high[j] is None]
+
     def residuals(self, targets: Sequence[Q], point: Sequence[Q]) -> Vector:
         return [t - h for t, h in zip(targets, times(self.matrix, point), strict=True)]
 
@@ -57,6 +64,20 @@ class Minimum:
     point: Vector
     basis: list[int]
     multipliers: Vector
+
+
+def resume(
+    f: Objective, targets: Vector, basis: list[int], feasible: Vector, hint: Vector | None = None
+) -> Minimum:
+    """Descend from a guess at the basis, if `f` is finite there, and otherwise from `feasible`."""
+    if basis:
+        basis = [basis[k] for k in independent([f.rows[j] for j in basis])]
+        point = solve([f.rows[j] for j in basis], [targets[j] for j in basis], len(feasible))
+        assert point is not None
+        sides = ((j, targets[j] - dot(f.rows[j], point)) for j in f.walls)
+        if not any(r and (f.high[j] if r > 0 else f.low[j]) is None for j, r in sides):
+            return minimize(f, targets, point, basis, hint)
+    return minimize(f, targets, feasible, [], hint)
 
 
 def minimize(
@@ -149,9 +170,10 @@ def _line_search(
             beyond = f.low[j] if rate > 0 else f.high[j]
             if beyond is None or beyond != u[j]:
                 kinks.append((residuals[j] / rate, j, beyond))
-    kinks.sort(key=lambda kink: kink[0])
+    heapify(kinks)  # few of them are reached
     last: tuple[Q, int] | None = None
-    for step, j, beyond in kinks:
+    while kinks:
+        step, j, beyond = heappop(kinks)
         if curvature and slope + curvature * step >= 0:
             break
         if beyond is None or cautious:

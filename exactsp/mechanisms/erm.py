@@ -1,24 +1,25 @@
 """Generalized L1-ERM (the paper's Algorithm 1) and quantile regression."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import combinations
 from math import comb
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactsp.core.data import Points, count
 from exactsp.core.errors import DesignError, InputError, look_up, quoted
 from exactsp.core.numbers import exact, listed, show, vector
-from exactsp.geometry.descent import Minimum, NoMinimumError, Objective, least_norm, minimize
+from exactsp.geometry.descent import Minimum, NoMinimumError, Objective, least_norm, resume
 from exactsp.geometry.linalg import (
     ZERO,
     Q,
     Vector,
     design_rows,
     least_norm_map,
-    rank,
-    solve,
+    matrix,
+    times,
     to_fraction,
     to_fractions,
     to_q,
@@ -26,14 +27,18 @@ from exactsp.geometry.linalg import (
 )
 from exactsp.geometry.lp import Infeasible, linear_program
 from exactsp.mechanisms.base import ImplicitRule, Mechanism, Rule, literal
+from exactsp.mechanisms.local import SmallRule, Surroundings
 from exactsp.mechanisms.regularizers import Regularizer, nonnegative, require_size
 from exactsp.programs.terms import Condition, Linear, all_of
+
+if TYPE_CHECKING:
+    from exactsp.geometry.folding import Folding
 
 Constraint = tuple[tuple[Fraction, ...], str, Fraction]
 
 #: A constraint is a loss that is infinite on one side or both: these are its two slopes.
 _RELATIONS = {"<=": (None, ZERO), ">=": (ZERO, None), "==": (None, None)}
-_SUGGEST_FROM = 600  # rows; below this, loading NumPy costs more than it saves
+_FOLD_FROM = 600  # agents; below this, loading NumPy costs more than it saves
 _MOST_CANDIDATES = 600
 
 
@@ -110,8 +115,9 @@ class ErmRule(ImplicitRule):
         if len(self._weights) != len(x):
             raise DesignError(f"{count(len(self._weights), 'weight')} for {count(len(x), 'agent')}")
         self._terms = [term for r in mechanism.regularizer for term in r.terms(size)]
-        rows, weights = design_rows(x), to_qs(self._weights)
-        low, high = [below * w for w in weights], [above * w for w in weights]
+        rows: list[Vector] = []
+        low: list[Q | None] = []
+        high: list[Q | None] = []
         self._fixed: Vector = []  # the targets of the rows that are not agents
         sums = {"linear": [ZERO] * size, "ridge": [ZERO] * size}
         for term in self._terms:
@@ -131,23 +137,38 @@ class ErmRule(ImplicitRule):
             self._fixed.append(to_q(limit))
             low.append(_RELATIONS[relation][0])
             high.append(_RELATIONS[relation][1])
-        self.f = Objective(rows, low, high, sums["linear"], sums["ridge"])
-        self.unknowns = size + 2 * len(rows)
-        self._constrained = bool(mechanism.constraints)
+        self._rest = Objective(rows, low, high, sums["linear"], sums["ridge"])
+        self._slopes, self._weighted = (below, above), mechanism.weights is not None
+        self.unknowns = size + 2 * (len(x) + len(rows))
         self._last: Minimum | None = None
         self._start = self._feasible_point()
-        self._floor = [ZERO] * len(rows)
-        if any(self.f.linear):
+        self._floor = [ZERO] * (len(x) + len(rows))
+        if any(self._rest.linear):
             try:  # whether there is a minimum does not depend on the reports
-                _, found = self._minimum([Fraction(i * i % 1009) for i in range(len(x))])
-                self._floor = found.multipliers
+                found = self.solve([Fraction(i * i % 1009) for i in range(len(x))])
+                self._floor = list(self._parts(found)[1])
             except NoMinimumError as error:
                 ray = literal(to_fractions(error.args[0]))
                 raise DesignError(f"the objective is unbounded: it falls along {ray}") from None
 
+    @cached_property
+    def f(self) -> Objective:
+        """The whole objective. A fit to many agents does without it."""
+        rest, weights, (below, above) = self._rest, to_qs(self._weights), self._slopes
+        low = [below * w for w in weights] + rest.low
+        high = [above * w for w in weights] + rest.high
+        return replace(rest, rows=design_rows(self.x) + rest.rows, low=low, high=high)
+
+    @cached_property
+    def _folding(self) -> "Folding":
+        from exactsp.geometry.folding import Folding
+
+        weights = self._weights if self._weighted else None
+        return Folding(self.x, weights, self._slopes, self._rest, self._fixed, self._start)
+
     def _feasible_point(self) -> Vector:
-        f, rows, limits = self.f, [], []
-        for j, target in enumerate(self._fixed, len(self.x)):
+        f, rows, limits = self._rest, [], []
+        for j, target in enumerate(self._fixed):
             for side, slope in ((1, f.low[j]), (-1, f.high[j])):
                 if slope is None:
                     rows.append([side * c for c in f.rows[j]])
@@ -157,31 +178,43 @@ class ErmRule(ImplicitRule):
             raise InputError("the constraints are infeasible: no hyperplane meets them all")
         return answer.point
 
-    def _minimum(self, y: Sequence[Fraction]) -> tuple[Vector, Minimum]:
-        """Some minimizer. The last basis, or a guessed one, only shortens the way there."""
-        f, targets, size = self.f, to_qs(y) + self._fixed, len(self._start)
-        basis, hint = (
-            ([], None) if self._last is None else (self._last.basis, self._last.multipliers)
-        )
-        if self._constrained:
-            return targets, minimize(f, targets, self._start, [])
-        if len(y) >= _SUGGEST_FROM and not basis:
-            from exactsp.geometry.suggesting import suggest
-
-            basis, hint = suggest(f, targets) or ([], None)
-        if rank([f.rows[j] for j in basis], size) < len(basis):
-            basis = []
-        point = solve([f.rows[j] for j in basis], [targets[j] for j in basis], size) or self._start
-        self._last = found = minimize(f, targets, point, basis, hint)
-        return targets, found
-
     def solve(self, y: Sequence[Fraction]) -> Vector:
-        targets, first = self._minimum(y)
-        b, v = least_norm(self.f, targets, first)
+        if len(y) >= _FOLD_FROM:
+            b, u, v = self._folding.solve(y)
+            return b + u + v
+        first, b, v = _descend(self.f, to_qs(y) + self._fixed, self._last, self._start)
+        self._last = first
         return b + first.multipliers + v
 
+    def around(self, y: Sequence[Fraction]) -> Surroundings:
+        """A far agent just adds a linear term: her row times her multiplier."""
+        f, n, (b, u, _) = self.f, len(y), map(list, self._parts(self.solve(y)))
+        residuals = f.residuals(to_qs(y) + self._fixed, b)
+
+        def keeping(kept: list[int]) -> SmallRule:
+            places = [*kept, *range(n, len(f.rows))]
+            rows, hint = [f.rows[j] for j in places], [u[j] for j in places]
+            # All the rows together balance the linear term and the ridge, so the far ones and the
+            # linear term come to this:
+            pull = times(matrix(rows, len(b)).transpose(), hint)
+            linear = [p - 2 * w * c for p, w, c in zip(pull, f.ridge, b, strict=True)]
+            low, high = ([side[j] for j in places] for side in (f.low, f.high))
+            small = Objective(rows, low, high, linear, f.ridge)
+            last = Minimum(b, [k for k, j in enumerate(places) if not residuals[j]], hint)
+
+            def run(reports: Vector) -> tuple[Vector, Vector]:
+                nonlocal last
+                targets = reports + self._fixed
+                last, found, v = _descend(small, targets, last, b)
+                return found, _margins(small, targets, found, last.multipliers, v)
+
+            return run
+
+        roles = [weight or None for weight in self._weights]
+        return Surroundings(b, f.rows[:n], roles, keeping)
+
     def _parts(self, unknowns: Sequence[Any]) -> tuple[Sequence[Any], ...]:
-        size, rows = len(self._start), len(self.f.rows)
+        size, rows = len(self._start), len(self.x) + len(self._fixed)
         return unknowns[:size], unknowns[size : size + rows], unknowns[size + rows :]
 
     def conditions(self, y: Sequence[Linear], unknowns: Sequence[Linear]) -> Condition:
@@ -211,11 +244,7 @@ class ErmRule(ImplicitRule):
         return all_of(parts)
 
     def margins(self, y: Sequence[Fraction], solution: Vector) -> Vector:
-        f, (b, u, v) = self.f, self._parts(solution)
-        rooms = [
-            s - m for side in (f.low, f.high) for s, m in zip(side, u, strict=True) if s is not None
-        ]
-        return [*f.residuals(to_qs(y) + self._fixed, b), *rooms, *v]
+        return _margins(self.f, to_qs(y) + self._fixed, *self._parts(solution))
 
     def block(self, y: Sequence[Any]) -> list[Any] | None:
         """With no ridge, the answer is the least hyperplane through some independent rows."""
@@ -249,6 +278,24 @@ class ErmRule(ImplicitRule):
     def hints(self) -> list[Sequence[Fraction]]:
         hint = self._start + self._floor
         return [to_fractions(hint)] if any(hint) else []
+
+
+def _descend(
+    f: Objective, targets: Vector, last: Minimum | None, feasible: Vector
+) -> tuple[Minimum, Vector, Vector]:
+    """Some minimum, then b and v. The last minimum only shortens the way there."""
+    basis, hint = (last.basis, last.multipliers) if last else ([], None)
+    first = resume(f, targets, basis, feasible, hint)
+    return first, *least_norm(f, targets, first)
+
+
+def _margins(
+    f: Objective, targets: Vector, b: Sequence[Q], u: Sequence[Q], v: Sequence[Q]
+) -> Vector:
+    rooms = [
+        s - m for side in (f.low, f.high) for s, m in zip(side, u, strict=True) if s is not None
+    ]
+    return [*f.residuals(targets, b), *rooms, *v]
 
 
 l1, quantile = L1(), Quantile()

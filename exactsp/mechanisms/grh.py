@@ -6,7 +6,6 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import product
 from math import prod
-from random import Random
 from typing import Any
 
 from exactsp.core.data import Points, Sets, as_sets, count, outcome, require_agents
@@ -15,19 +14,18 @@ from exactsp.core.numbers import listed, whole
 from exactsp.core.witnesses import Overlap, Separation
 from exactsp.geometry.choosing import choose_sets, halves, outer_thirds
 from exactsp.geometry.linalg import (
-    Q,
     Vector,
     design_rows,
     least_norm_map,
     matrix,
-    rough,
-    solve,
     times,
     to_fractions,
     to_qs,
 )
+from exactsp.geometry.resistant import resistant_hyperplane
 from exactsp.geometry.separability import separate
 from exactsp.mechanisms.base import ImplicitRule, Mechanism, Rule
+from exactsp.mechanisms.local import SmallRule, Surroundings
 from exactsp.programs.terms import Condition, Linear, all_of, any_of, differ, is_kth, negation
 
 _FEW_TRANSVERSALS, _MOST_TRANSVERSALS = 16, 2000
@@ -117,39 +115,38 @@ class GrhRule(ImplicitRule):
         return separate(self.x, self.sets)
 
     def solve(self, y: Sequence[Fraction]) -> Vector:
-        """Nested quickselect, one level a set.
-
-        Keep the rank conditions of the sets before t, and a point of each set after it. The
-        hyperplanes that do so form a curve along which all of set t's outcomes rise together
-        (Lemma 7). So pinning one agent of set t shows on which side the answer lies, and settles
-        everyone on the other. Each level takes a logarithmic expected number of rounds.
-        """
-        rows, size, targets, random = self.rows, self.unknowns, to_qs(y), Random(0)
         pinned = [members[len(members) // 2] for members in self.sets]
+        return resistant_hyperplane(self.rows, to_qs(y), self.sets, self.ranks, pinned)
 
-        def settle(t: int) -> Vector:
-            if t < 0:
-                return solve([rows[i] for i in pinned], [targets[i] for i in pinned], size) or []
-            rest, k, slow_rounds = list(self.sets[t]), self.ranks[t], 0
-            while True:
-                b = settle(t - 1)
-                heights = times(matrix([rows[i] for i in rest], size), b)
-                below: list[tuple[Q, int]] = []
-                above: list[tuple[Q, int]] = []
-                for i, height in zip(rest, heights, strict=True):
-                    if residual := targets[i] - height:
-                        (above if residual.p > 0 else below).append((residual, i))
-                if len(below) < k <= len(rest) - len(above):
-                    return b
-                kept, k = (below, k) if k <= len(below) else (above, k - len(rest) + len(above))
-                slow_rounds += 4 * len(kept) > 3 * len(rest)
-                rest = [i for _, i in kept]
-                # The agent now of rank k is the natural guess; chance takes over if it is poor.
-                sample = sorted(kept[:: 1 + len(kept) // 500], key=lambda g: rough(g[0]))
-                guess = sample[(k - 1) * len(sample) // len(kept)][1]
-                pinned[t] = random.choice(rest) if slow_rounds > 2 and slow_rounds % 2 else guess
+    def around(self, y: Sequence[Fraction]) -> Surroundings:
+        """A far agent below the hyperplane just lowers her set's rank among the near ones."""
+        b, size = self.solve(y), self.unknowns
+        used = [(i, t) for t, members in enumerate(self.sets) for i in members]
+        residuals = {i: r for (i, _), r in zip(used, self.margins(y, b), strict=True)}
+        home = dict(used)
+        spare = [
+            k - sum(residuals[i] < 0 for i in members)
+            for members, k in zip(self.sets, self.ranks, strict=True)
+        ]
 
-        return settle(size - 1)
+        def keeping(kept: list[int]) -> SmallRule:
+            rows = [self.rows[i] for i in kept]
+            sets = [[j for j, i in enumerate(kept) if home.get(i) == t] for t in range(size)]
+            ranks = [
+                k + sum(residuals[kept[j]] < 0 for j in members)
+                for members, k in zip(sets, spare, strict=True)
+            ]
+            pinned = [next(j for j in members if not residuals[kept[j]]) for members in sets]
+            design = matrix(rows, size)
+
+            def run(targets: Vector) -> tuple[Vector, Vector]:
+                found = resistant_hyperplane(rows, targets, sets, ranks, pinned)
+                heights = times(design, found)
+                return found, [targets[j] - heights[j] for members in sets for j in members]
+
+            return run
+
+        return Surroundings(b, self.rows, [home.get(i) for i in range(len(y))], keeping)
 
     def _residuals(self, y: Sequence[Any], b: Sequence[Any], members: Sequence[int]) -> list[Any]:
         return [y[i] - outcome(b, self.x[i]) for i in members]

@@ -53,7 +53,7 @@ def require_size(coefficients: tuple[Fraction, ...], size: int, what: str) -> No
 def nonnegative(values: Any, what: str) -> tuple[Fraction, ...]:
     weights = vector(values, what)
     for i, weight in enumerate(weights):
-        if weight < 0:
+        if weight.numerator < 0:
             place = f", entry {i}" if len(weights) > 1 else ""
             raise InputError(f"{what}{place}: a negative weight, {show(weight)}, is not convex")
     return weights

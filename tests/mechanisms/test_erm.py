@@ -1,5 +1,4 @@
 from fractions import Fraction as F
-from random import Random
 
 import pytest
 from hypothesis import given
@@ -18,7 +17,6 @@ from exactsp import (
     strategies,
     verify,
 )
-from exactsp.mechanisms import erm
 from tests.oracles import least_norm_erm
 
 small = st.sampled_from([0, 1, -1, 2])
@@ -104,36 +102,3 @@ def test_named_regularizers():
 def test_refusals(make, cause):
     with pytest.raises(InputError, match=cause):
         make()([0, 1], [0, 1])
-
-
-KINDS = {
-    "smooth": lambda r: ([r.random(), r.random()], r.gauss(0, 1)),
-    "tied": lambda r: ([r.randrange(3), r.randrange(3)], r.randrange(3)),
-    "dependent": lambda r: ([(k := r.randrange(9)), 2 * k], r.randrange(50)),
-    "overflowing": lambda r: (
-        [r.randrange(99) * 10**400, r.randrange(9)],
-        F(r.randrange(99), 10**400),
-    ),
-    "closer than floats": lambda r: (
-        [1 + F(r.randrange(99), 10**30), r.randrange(9)],
-        1 + F(r.randrange(99), 10**30),
-    ),
-}
-
-
-@pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("options", [{}, {"regularizer": ridge(1)}])
-def test_floats_only_suggest(kind, options, monkeypatch):
-    random = Random(1)
-    x, y = zip(*(KINDS[kind](random) for _ in range(700)), strict=True)
-    suggested = quantile(q="1/3", **options)(x, y)
-    monkeypatch.setattr(erm, "_SUGGEST_FROM", 10**9)
-    assert suggested == quantile(q="1/3", **options)(x, y)
-
-
-@pytest.mark.parametrize("basis", [[0, 1], [5, 5], [3, 600]])
-def test_a_wrong_suggestion_is_repaired(basis, monkeypatch):
-    x, y = range(700), [k * k % 101 for k in range(700)]
-    right = l1()(x, y)
-    monkeypatch.setattr("exactsp.geometry.suggesting.suggest", lambda f, targets: (basis, targets))
-    assert l1()(x, y) == right

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations, pairwise
+from itertools import combinations
 from typing import Any
 
 from exactsp.core.data import (
@@ -12,23 +12,23 @@ from exactsp.core.data import (
     Profile,
     as_points,
     as_profile,
-    outcome,
+    count,
     require_agents,
+    require_same_order,
     show_points,
     with_value,
 )
 from exactsp.core.errors import ErraticError
 from exactsp.core.numbers import Extended, whole
-from exactsp.core.properties import Property, as_property
-from exactsp.core.results import AgentAudit, Piece, Result
-from exactsp.engines.audit.pieces import between, clamp_bounds, find_pieces
+from exactsp.core.properties import as_property
+from exactsp.core.results import AgentAudit, Result
+from exactsp.engines.audit.auditor import Auditor, Finding
 from exactsp.engines.replay import erratic, manipulation, outcomes, refutation, statement_of
-from exactsp.geometry.linalg import Vector, design_rows, dot, matrix, solve, to_fraction, to_qs
-from exactsp.mechanisms.as_program import program_of
+from exactsp.geometry.linalg import design_rows, dot, matrix, solve, to_fraction, to_qs
 from exactsp.mechanisms.base import Mechanism, Rule
 from exactsp.mechanisms.catalog import as_mechanism
 from exactsp.processes.time_limit import as_seconds, last_answer
-from exactsp.tracing.recorder import Untraceable
+from exactsp.processes.workers import Workers
 
 
 def audit_data(
@@ -60,76 +60,51 @@ def audit_data(
         except ErraticError:
             return None
 
-    def answers() -> Iterator[Result]:
-        result, audits = unknown, []
-        for i in agents:
-            try:
-                audits.append(_audit_agent(rule, prop, y, i, seconds / 2))
-            except Untraceable as cause:
-                reason = f"The outcome cannot be traced: {cause}."
-                yield (result := replace(result, agents=tuple(audits), reason=reason))
+    def answers() -> Iterator[Finding | Result]:
+        """Each agent once she is done, and the verdict whenever it changes."""
+        result = unknown
+        for finding in Workers().map(Auditor(rule, prop, y, seconds / 2), agents, "audit"):
+            if finding.audit is None:
+                reason = f"The outcome cannot be traced: {finding.remark}."
+                yield replace(result, reason=reason)
                 if not result.witness and (found := sampled()) is not None:
-                    yield replace(found, agents=result.agents, reason=reason)
+                    yield replace(found, reason=reason)
                 return
-            if not result.witness and (report := audits[-1].best_report) is not None:
-                if (found := refuted(i, report)) is None:
+            if not result.witness and (report := finding.audit.best_report) is not None:
+                if (found := refuted(finding.audit.agent, report)) is None:
                     raise erratic(rule, y)
-                result = found
-            if len(audits) % (1 + len(audits) // 20) == 0 or audits[-1].manipulable:
-                yield replace(result, agents=tuple(audits))
-        yield replace(
-            result, verdict="refuted" if result.witness else "proved", agents=tuple(audits)
-        )
+                yield (result := found)
+            yield finding
+        if not result.witness:
+            yield replace(result, verdict="proved")
 
-    result, cut = last_answer(answers, seconds)
-    result = unknown if result is None else result
-    return replace(result, reason=f"{result.reason} {cut}".strip())
+    received: list[Finding | Result] = [unknown]
+    _, cut = last_answer(answers, seconds, received.append)
+    result = next(r for r in reversed(received) if isinstance(r, Result))
+    done = [(f.audit, f.remark) for f in received if isinstance(f, Finding) and f.audit]
+    return replace(
+        result,
+        reason=" ".join(filter(None, [result.reason, cut, *_remarks(done)])),
+        agents=tuple(audit for audit, _ in done),
+        agents_asked=len(agents),
+    )
+
+
+def _remarks(done: list[tuple[AgentAudit, str]]) -> Iterator[str]:
+    """Each agent has a trace of her own. Remarks that differ only in detail are given once."""
+    kinds: dict[str, list[tuple[int, str]]] = {}
+    for audit, remark in done:
+        kinds.setdefault(remark.partition(":")[0], []).append((audit.agent, remark))
+    for (first, remark), *others in kinds.values():
+        yield remark
+        if remark and len(done) > 1:
+            rest = f", and likewise for {count(len(others), 'other')}" if others else ""
+            yield f"That is for agent {first}{rest}."
 
 
 def _trial_reports(rule: Rule, y: Profile, i: int) -> list[Fraction]:
     steps = [side * Fraction(4) ** k for k in (0, -1, 1, -3, 3, 8, 20) for side in (1, -1)]
     return [*(y[i] + step for step in steps), outcomes(rule, y)[i], *sorted(set(y))[:20]]
-
-
-def _audit_agent(rule: Rule, prop: Property, y: Profile, i: int, seconds: float) -> AgentAudit:
-    program = program_of(rule, seconds, [None if j == i else value for j, value in enumerate(y)])
-
-    def probe(report: Fraction) -> tuple[Fraction, Vector]:
-        margins: Vector = []
-        output = program.run(with_value(y, i, report), margins)
-        if output is None:
-            rule(with_value(y, i, report))  # raises, with the reports
-            raise erratic(rule, with_value(y, i, report))
-        return outcome(output, rule.x[i]), margins
-
-    pieces, peak, old = find_pieces(probe), y[i], outcome(rule(y), rule.x[i])
-    gains = [
-        (abs(piece(report) - peak), report.denominator, abs(report - peak), report)
-        for piece in pieces
-        for report in _telling_reports(piece, [old, peak, 2 * peak - old])
-        if prop.allows(peak, old, piece(report))
-    ]
-    best = min(gains)[-1] if gains else None
-    lower, upper = clamp_bounds(pieces)
-    audit = AgentAudit(i, peak, old, lower, upper, bool(gains), best, pieces)
-    if audit.outcome_at(peak) != old:
-        raise erratic(rule, y)
-    return audit
-
-
-def _telling_reports(piece: Piece, marks: list[Fraction]) -> Iterator[Fraction]:
-    """Whether a move is a gain changes only at the marks, so these reports cover every case."""
-    if piece.start == piece.end:
-        yield Fraction(piece.start)
-        return
-    hits = {(mark - piece.offset) / piece.slope for mark in marks} if piece.slope else set()
-    inside = sorted(hit for hit in hits if piece.start < hit < piece.end)
-    yield from inside
-    for start, end in pairwise([piece.start, *inside, piece.end]):
-        yield (middle := between(start, end))
-        for edge in (start, end):  # the best outcome may lie at an open end
-            if piece.slope and isinstance(edge, Fraction):
-                yield edge + (middle - edge) / 1000
 
 
 def influence_bounds(mechanism: Any, points: Any, y: Any, agent: int) -> tuple[Extended, Extended]:
@@ -141,6 +116,7 @@ def influence_bounds(mechanism: Any, points: Any, y: Any, agent: int) -> tuple[E
     >>> influence_bounds("brown_mood", [0, 1, 2, 3], [0, 1, 2, 3], 0)
     (-inf, Fraction(0, 1))
     """
+    require_same_order(points, y)
     x = as_points(points)
     rule, truth, i = as_mechanism(mechanism).at(x), as_profile(y, x), whole(agent, "the agent")
     require_agents([[i]], x)

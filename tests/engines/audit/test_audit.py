@@ -1,15 +1,19 @@
+from dataclasses import replace
 from fractions import Fraction as F
 from math import inf
 from random import Random
 
 import pytest
 from hypothesis import given, settings
-from tests.engines.sweep.test_sweep import CASES
 
 from exactsp import InputError, audit, grh, influence_bounds, verify
 from exactsp.core.data import as_points
+from exactsp.engines.audit.auditor import Finding
+from exactsp.mechanisms.as_program import program_of
 from exactsp.mechanisms.catalog import as_mechanism
+from exactsp.processes.time_limit import out_of_time
 from proofs_checks.support.resistant import instances
+from tests.engines.sweep.test_sweep import CASES
 from tests.mechanisms.test_erm import problems
 from tests.oracles import heights, may_gain, random_function
 
@@ -97,3 +101,35 @@ def test_an_untraceable_outcome_is_never_proved():
     assert audit("repeated_median", range(300), [0] * 300, timeout=0.2).verdict == "unknown"
     with pytest.raises(InputError, match="on the reports 77"):
         audit(lambda x, y: (y[0],) if y[0] != 77 else (), 1, [4])
+
+
+@pytest.mark.parametrize(("mechanism", "verdict"), [("l1", "unknown"), ("ols", "refuted")])
+def test_out_of_time_keeps_every_finished_agent(mechanism, verdict, monkeypatch):
+    def cut_after_30_agents(work, seconds, each):
+        for answer in work():
+            each(answer)
+            if isinstance(answer, Finding) and answer.audit.agent == 29:
+                return answer, out_of_time(seconds)
+
+    monkeypatch.setattr("exactsp.engines.audit.agents.last_answer", cut_after_30_agents)
+    result = audit(mechanism, range(40), [k * k % 11 for k in range(40)])
+    assert (result.verdict, [a.agent for a in result.agents]) == (verdict, list(range(30)))
+    assert "only 30 of the 40 agents" in str(result) and "--timeout" in str(result)
+
+
+def test_remarks_on_traces_are_repeated_once_for_each_kind(monkeypatch):
+    def remarking(rule, seconds, template):
+        i = template.index(None)
+        kind = "partial" if i == 2 else "complete"
+        return replace(program_of(rule, seconds, template), remark=f"It was {kind}: {i} paths.")
+
+    monkeypatch.setattr("exactsp.engines.audit.auditor.program_of", remarking)
+    monkeypatch.setattr(
+        "exactsp.engines.audit.agents.last_answer",
+        lambda work, seconds, each: (list(map(each, work())), ""),
+    )
+    assert audit("constant", 4, [0] * 4).reason == (
+        "It was complete: 0 paths. That is for agent 0, and likewise for 2 others. "
+        "It was partial: 2 paths. That is for agent 2."
+    )
+    assert audit("constant", 4, [0] * 4, agent=2).reason == "It was partial: 2 paths."
