@@ -6,6 +6,7 @@ Nothing here is trusted. The kernel checks every step that this module writes.
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -14,7 +15,11 @@ from pysat.solvers import Glucose4
 from exactsp.core.numbers import show
 from exactsp.geometry.linalg import ZERO, Q, to_q
 from exactsp.geometry.simplex import Bound, Farkas, Simplex
-from exactsp.kernel.formula import TRUE, Formula, Linear
+from exactsp.kernel.budget import spend
+from exactsp.kernel.formula import FALSE, TRUE, Formula, Linear
+
+#: Under a budget, a round of the LP costs so many steps times the square of its inequalities.
+_ROUND = 3
 
 
 class NoProofError(Exception):
@@ -48,47 +53,85 @@ class Arithmetic:
         return self.simplex.check(list(map(self.bound, literals)))
 
 
+class Clauses:
+    """The definitions of the nodes under some literals, numbered for a SAT solver."""
+
+    def __init__(self, proof: "Proof", literals: Iterable[int]) -> None:
+        self.nodes = proof.reach(literals)
+        self._numbers = {node: k for k, node in enumerate(self.nodes, 1)}
+        self.definitions: list[list[int]] = []
+        for node in self.nodes:
+            if (parts := proof.f.conjunctions.get(node)) is not None:
+                self.definitions.append(self.local([node, *(-part for part in parts)]))
+                self.definitions += (self.local([-node, part]) for part in parts)
+
+    def local(self, clause: Iterable[int]) -> list[int]:
+        return [self._numbers[k] if k > 0 else -self._numbers[-k] for k in clause]
+
+    def literals(self, clause: Iterable[int]) -> list[int]:
+        """From the solver's numbers back to the formula's."""
+        return [self.nodes[k - 1] if k > 0 else -self.nodes[-k - 1] for k in clause]
+
+
 class Proof:
     """A growing list of steps about the formula `f`."""
 
     def __init__(self, f: Formula) -> None:
         self.f = f
         self._steps: list[list[Any]] = []
+        #: The steps that are in force: those outside any case, and those of each open case.
+        self._stated: list[set[tuple[Any, ...]]] = [set()]
 
     def assume(self, literal: int) -> None:
         self._steps.append(["assume", [literal]])
+        self._stated.append(set())
 
     def close(self) -> None:
         self._steps.append(["close"])
+        self._stated.pop()
+
+    def _state(self, rule: str, literals: list[int], *rest: Any) -> None:
+        key = (rule, *literals, *(rest if rule == "count" else ()))
+        if not any(key in stated for stated in self._stated):
+            self._stated[-1].add(key)
+            self._steps.append([rule, literals, *rest])
+
+    def clause(self, literals: Iterable[int]) -> None:
+        """A clause that follows by unit propagation."""
+        if TRUE not in (listed := [k for k in literals if k != FALSE]):
+            self._state("clause", listed)
+
+    def count(self, k: int, literals: list[int]) -> None:
+        """Relate "at least k of the literals" to the sum of their shares."""
+        self._state("count", literals, k)
 
     def lemma(self, multipliers: Farkas, rule: str = "farkas") -> None:
         """A sum of literals, with its multipliers scaled to coprime integers."""
         scale = math.lcm(*(int(m.q) for m in multipliers.values()))
         whole = [int(m * scale) for m in multipliers.values()]
         divisor = math.gcd(*whole)
-        self._steps.append([rule, list(multipliers), [show(m // divisor) for m in whole]])
+        self._state(rule, list(multipliers), [show(m // divisor) for m in whole])
 
-    def exclude(self, literals: Sequence[int], facts: Sequence[int]) -> None:
-        """Derive that the literals do not all hold, from required literals `facts`."""
+    def exclude(
+        self, literals: Sequence[int], facts: Sequence[int], known: Sequence[Farkas] = ()
+    ) -> None:
+        """Derive that the literals do not all hold, from `facts` that are known to.
+
+        `known` are conflicts found beforehand, among the inequalities under those two.
+        """
         roots = [*facts, *literals]
-        nodes = self.reach(roots)
-        numbers = {node: k for k, node in enumerate(nodes, 1)}
-
-        def local(clause: Iterable[int]) -> list[int]:
-            return [numbers[k] if k > 0 else -numbers[-k] for k in clause]
-
-        clauses = [local([root]) for root in roots]
-        for node in nodes:
-            if (parts := self.f.conjunctions.get(node)) is not None:
-                clauses.append(local([node, *(-part for part in parts)]))
-                clauses += (local([-node, part]) for part in parts)
+        numbered = Clauses(self, roots)
+        local, nodes = numbered.local, numbered.nodes
+        clauses = [local([root]) for root in roots] + numbered.definitions
         lp = Arithmetic(self.f)
         lemmas = _neighbours(lp, [node for node in nodes if node in self.f.inequalities])
+        lemmas += known
         with Glucose4(bootstrap_with=clauses) as solver:
             solver.append_formula([local(-k for k in lemma) for lemma in lemmas])
             while solver.solve():
-                true = {nodes[k - 1] if k > 0 else -nodes[-k - 1] for k in solver.get_model()}
-                found = _conflicts(lp, self._needed(roots, true))
+                true = set(numbered.literals(solver.get_model()))
+                spend(len(nodes) + _ROUND * len(needed := self.needed(roots, true)) ** 2)
+                found = _conflicts(lp, needed)
                 solver.append_formula([local(-k for k in lemma) for lemma in found])
                 lemmas += found
         lemmas = _core(clauses, [(local(-k for k in m), m) for m in lemmas], len(nodes))
@@ -96,10 +139,9 @@ class Proof:
             self.lemma(lemma)
         # Each logged clause rests on the literals, so it is stated with their negations.
         escape = [-literal for literal in literals]
-        for logged in _log(clauses + [local(-k for k in lemma) for lemma in lemmas]):
-            clause = [nodes[k - 1] if k > 0 else -nodes[-k - 1] for k in logged]
-            self._steps.append(["clause", clause + escape])
-        self._steps.append(["clause", escape])
+        for logged in learned(clauses + [local(-k for k in lemma) for lemma in lemmas]):
+            self.clause(numbered.literals(logged) + escape)
+        self.clause(escape)
 
     def reach(self, roots: Iterable[int]) -> list[int]:
         """The nodes under some literals, each after its parts."""
@@ -111,7 +153,7 @@ class Proof:
                 stack += map(abs, self.f.conjunctions.get(node, ()))
         return sorted(seen)
 
-    def _needed(self, roots: list[int], true: set[int]) -> list[int]:
+    def needed(self, roots: list[int], true: set[int]) -> list[int]:
         """Inequalities of an assignment that suffice to make the roots true."""
         seen: set[int] = set()
         stack = list(roots)
@@ -130,8 +172,9 @@ class Proof:
         nodes = self.reach(k for step in self._steps for part in step[1:2] for k in part)
         numbers = {node: k for k, node in enumerate(nodes, 1)}
         numbers |= {-node: -k for node, k in numbers.items()}
+        shares = {f"#{node}": f"#{numbers[node]}" for node in nodes}
         table = [
-            {name: show(c) for name, c in self.f.inequalities[node]}
+            {shares.get(name, name): show(c) for name, c in self.f.inequalities[node]}
             if node in self.f.inequalities
             else [numbers[part] for part in self.f.conjunctions[node]]
             for node in nodes
@@ -152,10 +195,17 @@ class Proof:
         name, c = self.f.inequalities[abs(literal)][-1]
         return Inequality(literal, abs(to_q(form[name] / c)))
 
+    def form(self, atom: int) -> Linear:
+        """What an inequality's literal says is <= 0, or if it is a negation, < 0."""
+        side = 1 if atom > 0 else -1
+        return {name: Fraction(side * c) for name, c in self.f.inequalities[abs(atom)]}
+
     def add_up(self, rule: str, terms: Iterable[tuple[Q, Inequality]]) -> None:
         """A `farkas` or `tight` step that takes each inequality so many times."""
         multipliers: Farkas = defaultdict(lambda: ZERO)
         for factor, (literal, scale) in terms:
+            if factor and literal == FALSE:
+                return  # the conclusion goes without saying
             if factor and scale:
                 multipliers[literal] += factor * scale
         if multipliers:
@@ -198,7 +248,7 @@ def _core(
         return [lemmas[switch - size - 1][1] for switch in sorted(solver.get_core() or ())]
 
 
-def _log(clauses: list[list[int]]) -> list[list[int]]:
+def learned(clauses: list[list[int]]) -> list[list[int]]:
     """The clauses that a SAT solver learns on its way to a contradiction."""
     with Glucose4(bootstrap_with=clauses, with_proof=True) as solver:
         solver.solve()

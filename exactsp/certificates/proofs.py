@@ -1,14 +1,16 @@
 """Proofs that the kernel checks, by counting or by search. Each raises NoProofError if it fails."""
 
-from exactsp.certificates.counting.frame import Argument, Counting
+from collections.abc import Sequence
+
+from exactsp.certificates.counting.frame import Counting
 from exactsp.certificates.counting.multipliers import multiplier_argument
-from exactsp.certificates.counting.ranks import rank_argument
+from exactsp.certificates.counting.ranks import Balanced, rank_argument
+from exactsp.certificates.counting.runs import Runs
 from exactsp.certificates.proof_steps import Proof
 from exactsp.certificates.sealing import question, sealed, stated
 from exactsp.core.numbers import encode
 from exactsp.core.properties import Property
 from exactsp.core.results import Certificate
-from exactsp.geometry.linalg import design_rows
 from exactsp.kernel import statements
 from exactsp.mechanisms.base import ImplicitRule, Rule
 from exactsp.mechanisms.erm import ErmRule
@@ -18,17 +20,26 @@ from exactsp.programs.program import Program
 
 def by_counting(rule: ImplicitRule, prop: Property) -> Certificate:
     statement, hints = encode(question(rule, rule.statement(), prop)), rule.hints()
-    proof = Proof(statements.manipulation(statement, list(map(list, hints))))
-    counting = Counting(proof)
-    counting.conclude(_argument(rule, counting), design_rows(rule.x))
-    return sealed("proof", statement, hints, proof.evidence())
+    runs = Runs(statement, hints)
+    count_fit(runs, rule, range(len(rule.x)))
+    return sealed("proof", statement, hints, runs.proof.evidence())
 
 
-def _argument(rule: ImplicitRule, counting: Counting) -> Argument:
+def count_fit(runs: Runs, rule: ImplicitRule, agents: Sequence[int | None]) -> None:
+    """Refute two runs whose outputs are linear in one fit, to the values of these agents."""
+    counting = Counting(runs, runs.f.roles[0]["b"])
     if isinstance(rule, GrhRule):
-        return rank_argument(counting, rule.rows, rule.sets, rule.ranks)
-    assert isinstance(rule, ErmRule)
-    return multiplier_argument(counting, rule.f, len(rule.x))
+        old, new = runs.old.tallies, runs.new.tallies
+        sets = [
+            Balanced(
+                [rule.rows[i] for i in members], old[2 * t : 2 * t + 2], new[2 * t : 2 * t + 2]
+            )
+            for t, members in enumerate(rule.sets)
+        ]
+        counting.conclude(rank_argument(counting, sets))
+    else:
+        assert isinstance(rule, ErmRule)
+        counting.conclude(multiplier_argument(counting, rule.f, agents))
 
 
 def by_search(rule: Rule, program: Program, prop: Property) -> Certificate:

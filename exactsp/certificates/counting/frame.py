@@ -8,11 +8,12 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-from exactsp.certificates.proof_steps import Arithmetic, NoProofError, Proof
-from exactsp.geometry.linalg import ZERO, Vector, to_fractions
-from exactsp.kernel.formula import FALSE, Linear, combine, minus
+from exactsp.certificates.counting.runs import Runs, agent_of
+from exactsp.certificates.proof_steps import Arithmetic, NoProofError
+from exactsp.geometry.linalg import ZERO, Vector, to_fractions, to_q
+from exactsp.kernel.formula import FALSE, TRUE, Linear, combine, height, minus
 
-_MOST_LOCAL_VARIABLES = 8
+_MOST_LOCAL_VARIABLES = 16
 
 
 @dataclass(frozen=True)
@@ -23,53 +24,54 @@ class Case:
     finish: Callable[[], None] = lambda: None
 
 
-#: From a nonzero change of the coefficients to a case whose signs hold for that change.
+#: From a nonzero change of the unknowns to a case whose signs hold for that change.
 Argument = Callable[[Vector], Case]
 
 
 class Counting:
-    """A proof about two runs of one fit, `old` on the truth and `new` on the reports."""
+    """A proof about two runs, whose outputs are linear in some `unknowns` of the first."""
 
-    def __init__(self, proof: Proof) -> None:
-        self.proof = proof
-        self.old, self.new = proof.f.roles
-        #: The change of each coefficient.
-        self.change = list(map(minus, self.new["b"], self.old["b"]))
-        shared, f = {"", *(name for change in self.change for name in change)}, proof.f
-        self._local = self._facts_by_variable(shared)
-        #: Required inequalities on the coefficients alone.
+    def __init__(self, runs: Runs, unknowns: Sequence[Linear]) -> None:
+        self.runs, self.proof = runs, runs.proof
+        #: The change of each unknown, from the truth to the reports.
+        self.change = [minus(runs.twin(unknown), unknown) for unknown in unknowns]
+        self.shared = {"", *(name for change in self.change for name in change)}
+        facts, f = runs.facts(), runs.f
+        self._local = self._facts_by_variable(facts)
+        #: Required inequalities on the unknowns alone.
         self._limits = [
             fact
-            for fact in f.required
-            if abs(fact) in f.inequalities and dict(f.inequalities[abs(fact)]).keys() <= shared
+            for fact in facts
+            if abs(fact) in f.inequalities and dict(f.inequalities[abs(fact)]).keys() <= self.shared
         ]
 
     def rises(self, row: Vector, side: int = 1) -> int:
-        """The literal that says that row . b strictly rises, or for side -1 falls."""
+        """The literal that says that row . unknowns strictly rises, or for side -1 falls."""
         factors = [side * c for c in to_fractions(row)]
         return self.proof.f.lt({}, combine(zip(factors, self.change, strict=True)))
 
-    def exclude(self, literals: list[int], agent: int | None, own: Iterable[Linear]) -> None:
+    def exclude(self, literals: list[int], agent: int | None, own: Iterable[Linear] = ()) -> None:
         """Derive that the literals do not all hold, from what is required of one agent or row."""
         if FALSE in literals:
             return
-        names = {name for variable in own for name in variable}
-        names |= set() if agent is None else {f"y{agent}", f"z{agent}"}
-        facts = {fact for name in names for fact, used in self._local[name] if used <= names}
+        names = {name for variable in own for name in variable} | self.runs.personal(agent)
+        known = names | self.shared
+        facts = {fact for name in names for fact, used in self._local[name] if used <= known}
         self.proof.exclude(literals, sorted(facts) + self._limits)
 
-    def conclude(self, argument: Argument, rows: Sequence[Vector]) -> None:
-        """Refute each way to change the coefficients; unchanged, they move none of `rows`."""
+    def conclude(self, argument: Argument) -> None:
+        """Refute each way to change the unknowns; unchanged, they move nobody's outcome."""
         f = self.proof.f
         still: list[int] = []
-        for change in self.change:
+        for change in filter(None, self.change):
             for moves in (f.lt({}, change), f.lt(change, {})):
-                self._case(argument, still, moves, set())
+                if not self._follows(still, -moves):
+                    self._case(argument, still, moves, set())
                 still.append(-moves)
-        for row in rows:
-            for side in (1, -1):
-                if not self._follows(still, -self.rises(row, side)):
-                    raise NoProofError
+        for point in self.runs.x:
+            old, new = (height(run.plane, point) for run in self.runs.both)
+            if not all(self._follows(still, stays) for stays in (f.le(old, new), f.le(new, old))):
+                raise NoProofError
 
     def _case(self, argument: Argument, cone: list[int], literal: int, known: set[int]) -> None:
         """Refute the changes in `cone` that meet `literal`, which some of them do."""
@@ -80,7 +82,7 @@ class Counting:
         point = lp.simplex.point()
         case = argument(
             [
-                sum((point.get(name, ZERO) * int(c) for name, c in change.items()), ZERO)
+                sum((point.get(name, ZERO) * to_q(c) for name, c in change.items()), ZERO)
                 for change in self.change
             ]
         )
@@ -97,22 +99,25 @@ class Counting:
         self.proof.close()
 
     def _follows(self, cone: list[int], literal: int) -> bool:
+        if literal == TRUE:
+            return True
         conflict = Arithmetic(self.proof.f).conflict([*cone, -literal])
         if conflict:
             self.proof.lemma(conflict)
         return bool(conflict)
 
-    def _facts_by_variable(self, shared: set[str]) -> dict[str, list[tuple[int, set[str]]]]:
-        """The required literals that speak of few variables besides the coefficients."""
+    def _facts_by_variable(self, facts: list[int]) -> dict[str, list[tuple[int, set[str]]]]:
+        """The facts that speak of few variables besides the unknowns."""
         f = self.proof.f
+        common = {name for name in self.shared if agent_of(name) is None}
         used: dict[int, set[str] | None] = {}
-        for node in self.proof.reach(f.required):
+        for node in self.proof.reach(facts):
             parts = [used[abs(part)] for part in f.conjunctions.get(node, ())]
-            names = {name for name, _ in f.inequalities.get(node, ())} - shared
+            names = {name for name, _ in f.inequalities.get(node, ())} - common
             names = names.union(*filter(None, parts))
             used[node] = None if None in parts or len(names) > _MOST_LOCAL_VARIABLES else names
         index = defaultdict(list)
-        for fact in f.required:
+        for fact in facts:
             for name in (names := used[abs(fact)] or set()):
                 index[name].append((fact, names))
         return index

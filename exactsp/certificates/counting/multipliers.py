@@ -1,5 +1,6 @@
 """The counting argument for L1 and quantile regression."""
 
+from collections.abc import Sequence
 from random import Random
 
 from exactsp.certificates.counting.frame import Argument, Case, Counting
@@ -11,20 +12,22 @@ from exactsp.kernel.formula import Linear, combine, constant, minus
 _SIDES = (1, -1)
 
 
-def multiplier_argument(c: Counting, f: Objective, n: int) -> Argument:
+def multiplier_argument(c: Counting, f: Objective, agents: Sequence[int | None]) -> Argument:
     """Where a row's outcome rises, its multiplier u cannot rise; and if u stays, v cannot rise.
 
     Weighted by any change g of the coefficients with the same signs, the changes of u sum to zero
     (to more, under a ridge), so each is zero. The changes of v then sum to at most zero, and the
     tie-break's conditions say that they sum to g . (the change), which is positive.
+
+    `agents` says whose report is behind each of the first rows.
     """
-    proof, size = c.proof, len(f.linear)
+    proof, size, (old, new) = c.proof, len(f.linear), c.proof.f.roles
     rises = {(j, s): c.rises(row, s) for j, row in enumerate(f.rows) for s in _SIDES}
     no_rise: dict[tuple[str, int, int], Inequality] = {}
     for (j, side), moves in rises.items():
-        du, dv = (combine([(side, c.new[m][j]), (-side, c.old[m][j])]) for m in "uv")
+        du, dv = (combine([(side, new[m][j]), (-side, old[m][j])]) for m in "uv")
         no_rise["u", j, side], no_rise["v", j, side] = proof.inequality(du), proof.inequality(dv)
-        agent, own = j if j < n else None, [du, dv]
+        agent, own = agents[j] if j < len(agents) else None, [du, dv]
         c.exclude([moves, -no_rise["u", j, side].literal], agent, own)
         c.exclude([moves, proof.f.le({}, du), -no_rise["v", j, side].literal], agent, own)
 
@@ -39,7 +42,7 @@ def multiplier_argument(c: Counting, f: Objective, n: int) -> Argument:
     balances = {
         (m, k, side): [
             proof.inequality(combine([(side * when, balance(run, m, k))]))
-            for run, when in ((c.old, 1), (c.new, -1))
+            for run, when in ((old, 1), (new, -1))
         ]
         for m in "uv"
         for k in range(size)

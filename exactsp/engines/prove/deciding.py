@@ -1,21 +1,22 @@
 """Deciding a question for all real reports, within a time limit."""
 
-import contextlib
+import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache, partial
 from random import Random
 from typing import Any
 
-from exactsp.certificates import proofs
 from exactsp.certificates.proof_steps import NoProofError
+from exactsp.certificates.recognizing.routes import recognize
 from exactsp.certificates.sealing import wanted
 from exactsp.core.data import as_points
 from exactsp.core.errors import ErraticError, InputError, look_up
 from exactsp.core.files import PathLike, require_writable, write_file
 from exactsp.core.properties import ADJECTIVES, as_property
-from exactsp.core.results import Result
+from exactsp.core.results import Certificate, Result
 from exactsp.engines.prove.questions import (
     Incentives,
     Question,
@@ -24,10 +25,12 @@ from exactsp.engines.prove.questions import (
     profile,
     variables,
 )
+from exactsp.engines.prove.same_side import find_lie, flattened
 from exactsp.geometry.linalg import to_fractions
 from exactsp.kernel import InvalidError, UnreadableError
+from exactsp.kernel.budget import limited
 from exactsp.mechanisms.as_program import program_of
-from exactsp.mechanisms.base import ImplicitRule
+from exactsp.mechanisms.base import Rule
 from exactsp.mechanisms.catalog import as_mechanism
 from exactsp.processes.time_limit import as_seconds, last_answer
 from exactsp.programs.program import Call, Program
@@ -37,6 +40,10 @@ from exactsp.tracing.recorder import Untraceable
 
 #: z3's steps for each attempt at a smaller counterexample. Steps, unlike seconds, are repeatable.
 _EFFORT = 3_000_000
+#: The steps, counted as the kernel counts them, for a proof by search that was not asked for.
+_QUICK = 50_000
+#: Up to so many agents z3 soon finds a lie, and a smaller one than sampling does.
+_FEW = 8
 
 
 def prove(
@@ -108,6 +115,10 @@ class _Attempt:
         traced = 0 if isinstance(q, WellDefined) else len(q.rules)
         try:
             programs = list(map(self._program, range(traced)))
+            shortcut = cache(partial(self._shortcut, programs))
+            for rule, program in zip(q.rules, programs, strict=False):
+                if (program.fault.terms or program.fault.constant) and not shortcut():
+                    self._require_output(rule, program)
         except Untraceable as cause:
             unwritten = "" if self.script is None else " So no SMT-LIB file was written."
             yield from self._sampling(f"No proof is possible: {cause}.{unwritten}")
@@ -119,16 +130,15 @@ class _Attempt:
                 "y: true values; z: reports",
             ]
             write_file(self.script, smtlib(q.formula(programs), comments))
-        if isinstance(q, Incentives) and isinstance(q.rule, ImplicitRule) and self.method == "auto":
-            with contextlib.suppress(NoProofError, InputError, UnreadableError):
-                proof = proofs.by_counting(q.rule, q.prop)
-                proved = q.result("proved", "By a counting proof, which the kernel has checked.")
-                yield replace(proved, certificate=proof if q.certify else None)
-                return
+        if answers := shortcut():
+            yield from answers
+            return
         formula = q.formula(programs)
         model = satisfy(formula, q.names, self.left)
         if model == "unknown":
-            yield from self._sampling(f"z3 ran out of time: the limit is {self.seconds:g} s.")
+            yield from self._sampling(
+                f"z3 ran out of time: allow more than {self.seconds:g} s with --timeout."
+            )
         elif model == "unsat":
             yield from self._proved(programs)
         elif (refuted := q.refute(model, final=False)) is None:
@@ -140,39 +150,67 @@ class _Attempt:
                 yield smaller
 
     def _program(self, k: int) -> Program:
-        """A program that has an output on every profile, and whose conditions can be met."""
-        rule, n = self.question.rules[k], self.question.n
-        program = program_of(rule, self.left * 0.7)
+        """A program whose conditions can be met."""
+        program = program_of(self.question.rules[k], self.left * 0.7)
         for step in program.steps:
             if isinstance(step, Call):
                 _require_agreement(step)
-        if program.fault.terms or program.fault.constant:
-            run, names = program.encode(variables("y", n), "t"), self.question.names[:n]
-            model = satisfy(formula := run.conditions & run.faulty, names, self.left)
-            if isinstance(model, dict):
-                rule(profile(self._on_integers(formula, model), "y", n))  # raises, with the reports
-            if model != "unsat":
-                raise Untraceable("the trace has a path that raises, and it was not ruled out")
         return program
 
-    def _proved(self, programs: list[Program]) -> Iterator[Result]:
+    def _require_output(self, rule: Rule, program: Program) -> None:
+        n = self.question.n
+        run, names = program.encode(variables("y", n), "t"), self.question.names[:n]
+        model = satisfy(formula := run.conditions & run.faulty, names, self.left)
+        if isinstance(model, dict):
+            rule(profile(self._on_integers(formula, model), "y", n))  # raises, with the reports
+        if model != "unsat":
+            raise Untraceable("the trace has a path that raises, and it was not ruled out")
+
+    def _shortcut(self, programs: list[Program]) -> Iterable[Result] | None:
+        """The answers without z3: a counting proof, or among many agents an easy lie."""
         q = self.question
-        if not q.certify:
-            yield q.result("proved", f"By z3. {q.remark}".strip())
-            return
-        yield q.result("proved", "By z3, with no certificate.")
+        if not isinstance(q, Incentives) or self.method != "auto":
+            return None
+        if found := recognize(q.rule, programs[0], q.prop):
+            how = f"By a counting proof, which the kernel has checked. {found.sentence}"
+            return [self._holds(how, programs, found.certificate)]
+        if q.n <= _FEW or not (lie := find_lie(q.rule, q.prop, time.monotonic() + self.left / 4)):
+            return None
+        if (refuted := q.replayed(*lie, final=False)) is None:
+            return None
+
+        def answers() -> Iterator[Result]:
+            yield refuted
+            if (smaller := q.replayed(*flattened(q.rule, q.prop, *lie), final=True)) is not None:
+                yield smaller
+
+        return answers()
+
+    def _holds(self, how: str, programs: list[Program], proof: Certificate | None = None) -> Result:
+        q = self.question
+        remarks = dict.fromkeys([how.strip(), q.remark, *(program.remark for program in programs)])
+        proved = q.result("proved", " ".join(filter(None, remarks)))
+        return replace(proved, certificate=proof if q.certify else None)
+
+    def _proved(self, programs: list[Program]) -> Iterator[Result]:
+        """z3 found no counterexample. The kernel confirms that on request, or if it is quick."""
+        q = self.question
+        yield self._holds("By z3, with no certificate." if q.certify else "By z3.", programs)
         try:
-            proof = q.proof(programs)
+            with limited(math.inf if q.certify else _QUICK):
+                proof = q.proof(programs)
         except NoProofError:
             yield q.result(
                 "unknown", "z3 found no counterexample, but the kernel's formula has one."
             )
         except (InputError, UnreadableError) as error:
-            yield q.result("proved", f"By z3, with no certificate: {error}.")
+            if q.certify:
+                yield self._holds(f"By z3, with no certificate: {error}.", programs)
         else:
             if proof:
-                proved = q.result("proved", "By z3, and by a proof that the kernel has checked.")
-                yield replace(proved, certificate=proof)
+                yield self._holds(
+                    "By z3, and by a proof that the kernel has checked.", programs, proof
+                )
 
     def _sampling(self, cause: str) -> Iterator[Result]:
         yield self.question.result("unknown", cause)

@@ -86,7 +86,10 @@ class Incentives(Question):
         return [first.conditions, second.conditions, prop.violated(self.y, self.z, old, new)]
 
     def refute(self, model: Model, final: bool) -> Result | None:
-        pair = profile(model, "y", self.n), profile(model, "z", self.n)
+        return self.replayed(profile(model, "y", self.n), profile(model, "z", self.n), final)
+
+    def replayed(self, truth: Profile, reports: Profile, final: bool) -> Result | None:
+        pair = truth, reports
         witness = manipulation(self.rule, self.prop, *pair)
         if witness and final:
             witness = manipulation(self.rule, self.prop, *shrink(self.rule, self.prop, *pair))

@@ -1,0 +1,1 @@
+"""Proofs for a program that turns out to be a known mechanism, however it is spelled."""

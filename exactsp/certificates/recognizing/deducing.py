@@ -1,0 +1,59 @@
+"""A Boolean deduction from lemmas that are proved only if it needs them."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from pysat.solvers import Glucose4
+
+from exactsp.certificates.proof_steps import Clauses, NoProofError, Proof, learned
+from exactsp.geometry.simplex import Farkas
+
+#: Conflicts and rounds, unlike seconds, are the same on every machine.
+_MOST_CONFLICTS, _MOST_ROUNDS = 200_000, 2_000
+
+
+class Promise(NamedTuple):
+    clause: list[int]
+    #: Writes the steps after which the clause follows by unit propagation.
+    keep: Callable[[], None]
+
+
+def deduce(
+    proof: Proof,
+    goal: int,
+    facts: Sequence[int],
+    promises: Sequence[Promise],
+    atoms: Iterable[int],
+    conflicts: Callable[[set[int]], list[Farkas]],
+) -> None:
+    """Derive the goal, or raise NoProofError with nothing written.
+
+    `conflicts` finds fault with an assignment to the `atoms`, given its true literals.
+    """
+    roots, promises = [*facts, -goal], list(promises)
+    numbered = Clauses(proof, [*roots, *atoms, *(k for p in promises for k in p.clause)])
+    clauses = [numbered.local([root]) for root in roots] + numbered.definitions
+    first, switches = len(numbered.nodes) + 1, list[int]()
+    with Glucose4(bootstrap_with=clauses) as solver:
+        for _ in range(_MOST_ROUNDS):
+            for promise in promises[len(switches) :]:
+                switches.append(first + len(switches))
+                solver.add_clause([*numbered.local(promise.clause), -switches[-1]])
+            solver.conf_budget(max(1, _MOST_CONFLICTS - solver.accum_stats()["conflicts"]))
+            if not (answer := solver.solve_limited(assumptions=switches)):
+                break
+            true = set(numbered.literals(solver.get_model()[: first - 1]))
+            if not (found := conflicts(true)):
+                break
+            promises += (Promise([-k for k in m], partial(proof.lemma, m)) for m in found)
+        if answer is not False:
+            raise NoProofError
+        needed = [promises[switch - first] for switch in sorted(solver.get_core() or ())]
+    for promise in needed:
+        promise.keep()
+        proof.clause(promise.clause)
+    proof.assume(-goal)
+    for clause in learned(clauses + [numbered.local(promise.clause) for promise in needed]):
+        proof.clause(numbered.literals(clause))
+    proof.close()
