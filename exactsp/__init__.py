@@ -36,7 +36,7 @@ if TYPE_CHECKING:
     from exactsp.mechanisms.leverage import leverage_l1
     from exactsp.mechanisms.phantoms import generalized_median
     from exactsp.mechanisms.regularizers import absolute, lasso, linear, phantom, ridge
-    from exactsp.tracing.traced import kth, median
+    from exactsp.tracing.values.selection import kth, median
 
 _HOMES = {
     "claims": "claim",
@@ -65,7 +65,7 @@ _HOMES = {
     "mechanisms.leverage": "leverage_l1",
     "mechanisms.phantoms": "generalized_median",
     "mechanisms.regularizers": "absolute lasso linear phantom ridge",
-    "tracing.traced": "kth median",
+    "tracing.values.selection": "kth median",
 }
 
 __all__ = [

@@ -15,6 +15,7 @@ from exactsp.core.data import (
     as_profile,
     outcome,
     require_agents,
+    require_same_order,
     show_motion,
     show_points,
     with_value,
@@ -154,6 +155,7 @@ def replay(
 
     The coalition is by default the liars, with one agent who gains if none of them does.
     """
+    require_same_order(points, truth, reports)
     x, prop = as_points(points), as_property(property, preferences)
     rule = as_mechanism(mechanism).at(x)
     y, z = as_profile(truth, x, "the truth"), as_profile(reports, x, "the reports")

@@ -6,15 +6,22 @@ from exactsp.core.errors import MechanismError
 from exactsp.mechanisms.base import Rule
 from exactsp.processes.time_limit import last_answer
 from exactsp.programs.program import Program
-from exactsp.tracing.recorder import Untraceable
-from exactsp.tracing.tracer import Template, trace, trace_builtin
+from exactsp.tracing.refusals import Untraceable
+from exactsp.tracing.values.ledger import Ledger
+from exactsp.tracing.values.run import Merging, Run
+from exactsp.tracing.values.traced import Template, reports, term_of
 
 
 def program_of(rule: Rule, seconds: float, template: Template | None = None) -> Program:
     """This raises Untraceable. Unless the rule is a built-in, call it in a child process."""
     template = template or [None] * len(rule.x)
     if rule.mechanism.is_builtin:
-        return trace_builtin(rule, template)
+        run = Run(Ledger(len(template)), Merging.FRACTIONS)
+        output = [term_of(run, value) for value in rule(reports(run, template))]
+        assert not run.forks
+        return run.ledger.program(output, run.ledger.constant(0))
+    from exactsp.tracing.tracer import trace  # which built-ins need not load
+
     return trace(rule, rule.mechanism, template, seconds)
 
 

@@ -6,12 +6,21 @@ from dataclasses import dataclass, fields, replace
 from fractions import Fraction
 from typing import Any, ClassVar, Self, overload
 
-from exactsp.core.data import Points, Sets, as_points, as_profile
+from exactsp.core.data import (
+    Points,
+    Sets,
+    as_points,
+    as_profile,
+    profile_entries,
+    require_same_order,
+)
 from exactsp.core.errors import DesignError, InputError, unknown_name
-from exactsp.core.numbers import encode, listed, show
+from exactsp.core.numbers import encode, is_sequence, show
 from exactsp.geometry.linalg import Vector, to_fractions
 from exactsp.programs.terms import Condition, Linear
-from exactsp.tracing.traced import Traced, as_fraction, call, recorder_of
+from exactsp.tracing.values.run import ACTIVE
+from exactsp.tracing.values.selection import call
+from exactsp.tracing.values.traced import as_datum, is_traced, run_of
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,10 +40,9 @@ class Mechanism(ABC):
 
     def __call__(self, /, *arguments: Any, **options: Any) -> Any:
         if len(arguments) == 2 and not options:
-            x, y = as_points(arguments[0]), arguments[1]
-            y = y.split() if isinstance(y, str) else listed(y, "y")
-            pairs = zip(y, as_profile([0 if type(v) is Traced else v for v in y], x), strict=True)
-            return self.at(x)([as_fraction(v) if type(v) is Traced else k for v, k in pairs])
+            require_same_order(*arguments)
+            x = as_points(arguments[0])
+            return self.at(x)(_reports(arguments[1], x))
         known = [field.name for field in fields(self)]
         if (arguments or options) and not known:
             raise InputError(f"{self.name} takes no options")
@@ -84,6 +92,17 @@ class Mechanism(ABC):
         return f"{self.name}({options})" if options else self.name
 
 
+def _reports(given: Any, x: Points) -> Sequence[Any]:
+    """A profile, in which some reports may be traced."""
+    if ACTIVE.get() is None:
+        return as_profile(given, x)
+    if is_sequence(given) and getattr(given, "ndim", 1) == 1:
+        given = [as_datum(v) if is_traced(v) else v for v in given]
+    y = [as_datum(v) if is_traced(v) else v for v in profile_entries(given, "y")]
+    plain = as_profile([0 if is_traced(v) else v for v in y], x)
+    return [v if is_traced(v) else number for v, number in zip(y, plain, strict=True)]
+
+
 def literal(value: Any) -> str:
     if isinstance(value, tuple | list):
         return f"[{', '.join(map(literal, value))}]"
@@ -115,7 +134,7 @@ class Rule(ABC):
         return []
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self.mechanism.at, (self.x,)  # flint's matrices do not pickle
+        return self.mechanism.definition, (self.x,)  # flint's matrices do not pickle
 
 
 class ImplicitRule(Rule):
@@ -124,8 +143,8 @@ class ImplicitRule(Rule):
     unknowns: int
 
     def __call__(self, y: Sequence[Any]) -> tuple[Any, ...]:
-        if recorder := recorder_of(y):
-            return call(recorder, self, y)
+        if run := ACTIVE.get() or run_of(y):
+            return call(run, self, y)
         return to_fractions(self.solve(y)[: len(self.x[0]) + 1])
 
     @abstractmethod

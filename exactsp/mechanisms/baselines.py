@@ -9,7 +9,8 @@ from exactsp.core.data import Points
 from exactsp.core.errors import DesignError
 from exactsp.geometry.linalg import design_rows, matrix, times, to_fractions, to_qs
 from exactsp.mechanisms.base import Explicit, Mechanism, Rule
-from exactsp.tracing.traced import median, recorder_of
+from exactsp.tracing.values.selection import median
+from exactsp.tracing.values.traced import run_of
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,7 +33,7 @@ class _OlsRule(Rule):
         self._inverse = gram.inv()
 
     def __call__(self, y: Sequence[Any]) -> tuple[Any, ...]:
-        if recorder_of(y) is None:
+        if run_of(y) is None:
             return to_fractions(times(self._inverse, times(self._transpose, to_qs(y))))
         return tuple(
             sum(c * value for c, value in zip(to_fractions(row), y, strict=True))

@@ -8,7 +8,7 @@ from exactsp.core.data import Points, as_agents, require_agents
 from exactsp.core.errors import DesignError, look_up
 from exactsp.core.numbers import show
 from exactsp.mechanisms.base import Explicit
-from exactsp.tracing.traced import first_match, kth, median, median_rank
+from exactsp.tracing.values.selection import first_match, kth, median, median_rank
 
 
 @dataclass(frozen=True, repr=False)

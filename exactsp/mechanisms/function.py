@@ -1,8 +1,11 @@
 """A user's plain Python function as a mechanism."""
 
+import math
+import numbers
 import traceback
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
 
 from exactsp.core.data import Points, count, show_points
@@ -10,7 +13,8 @@ from exactsp.core.errors import MechanismError, printable, quoted
 from exactsp.core.numbers import as_rational, show_all
 from exactsp.core.source import user_line
 from exactsp.mechanisms.base import Mechanism, Rule
-from exactsp.tracing.traced import Traced, as_fraction, recorder_of
+from exactsp.tracing.values.run import ACTIVE, routed
+from exactsp.tracing.values.traced import as_fraction, is_traced, run_of
 
 
 def describe_exception(error: BaseException) -> str:
@@ -19,29 +23,64 @@ def describe_exception(error: BaseException) -> str:
     return printable(f"raised {type(error).__name__}{text[:300]} at {user_line(frames)}")
 
 
-def guarded(name: str, x: Points, y: Sequence[Any], size: int, run: Callable[[], Any]) -> list[Any]:
-    """What a user's code returns, as `size` exact numbers. Any fault names the reports."""
+@dataclass(eq=False)
+class Guarded:
+    """A user's code, from reports to `size` exact numbers. Any fault names the reports."""
 
-    def fault(cause: str) -> MechanismError:
-        shown = "" if recorder_of(y) else show_all(y[:50]) + " ..." * (len(y) > 50)
-        return MechanismError(f"{name} {cause} on the reports {shown} of {show_points(x)}")
+    name: str
+    x: Points
+    size: int
+    function: Any
+    #: Calls a function such as that one on some reports.
+    call: Callable[[Any, Sequence[Any]], Any]
+    #: The floats that it has been seen to return as constants.
+    _constants: set[float] = field(default_factory=set)
 
-    try:
-        answer = run()
-        answer = getattr(answer, "coefficients", answer) if type(answer) is not Traced else answer
-        ordered = isinstance(answer, tuple | list) or hasattr(type(answer), "tolist")
-        values = list(answer) if ordered else None
-    except (Exception, SystemExit) as error:
-        raise fault(describe_exception(error)) from None
-    if values is None or len(values) != size:
-        found = "a bare value" if values is None else count(len(values), "value")
-        found = "None" if answer is None else found
-        raise fault(f"returned {found}, not a tuple of {count(size, 'coefficient')},")
-    exact = [as_fraction(v) if type(v) is Traced else as_rational(v) for v in values]
-    for value, number in zip(values, exact, strict=True):
-        if number is None:
-            raise fault(f"returned the {type(value).__name__} {quoted(value)}, not a Fraction,")
-    return exact
+    def __call__(self, y: Sequence[Any]) -> list[Any]:
+        try:
+            answer = self.call(routed(self.function), y)
+            answer = None if answer is None else _listed(answer)
+        except (Exception, SystemExit) as error:
+            raise self._fault(describe_exception(error), y) from None
+        if type(answer) is not list or len(answer) != self.size:
+            found = count(len(answer), "value") if type(answer) is list else "a bare value"
+            wanted = f"a tuple of {count(self.size, 'coefficient')}"
+            raise self._fault(f"returned {'None' if answer is None else found}, not {wanted},", y)
+        return [v if type(v) is Fraction else self._exact(v, y) for v in answer]
+
+    def _exact(self, value: Any, y: Sequence[Any]) -> Any:
+        if is_traced(value):
+            return as_fraction(value)
+        if (rational := as_rational(value)) is not None:
+            return rational
+        cause = f"returned the {type(value).__name__} {quoted(value)}, not a Fraction,"
+        if not isinstance(value, numbers.Real) or not math.isfinite(value) or float(value) != value:
+            raise self._fault(cause, y)
+        if ACTIVE.get() is None and (number := float(value)) not in self._constants:
+            from exactsp.tracing.tracer import rounding_in
+
+            # A float that no report was rounded into stands for its exact binary value.
+            rounding = rounding_in(self, self.function, tuple(y))
+            if rounding:
+                raise self._fault(f"returned the float {number!r}", y, f": {rounding}")
+            if rounding is None and Fraction(repr(number)) != number:
+                raise self._fault(cause, y)
+            self._constants.add(number)
+        return Fraction(float(value))
+
+    def _fault(self, cause: str, y: Sequence[Any], more: str = "") -> MechanismError:
+        shown = "" if run_of(y) else show_all(y[:50]) + " ..." * (len(y) > 50)
+        where = f"on the reports {shown} of {show_points(self.x)}"
+        return MechanismError(f"{self.name} {cause} {where}{more}")
+
+
+def _listed(answer: Any) -> Any:
+    """A list of the coefficients, if the answer has some."""
+    if is_traced(answer):
+        return answer
+    answer = getattr(answer, "coefficients", answer)
+    ordered = isinstance(answer, tuple | list) or hasattr(type(answer), "tolist")
+    return list(answer) if ordered else answer
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,9 +101,11 @@ class Function(Mechanism):
 
 
 class _FunctionRule(Rule):
-    mechanism: Function
+    def __init__(self, mechanism: Function, x: Points) -> None:
+        super().__init__(mechanism, x)
+        self._guarded = Guarded(
+            repr(mechanism), x, len(x[0]) + 1, mechanism.function, lambda f, y: f(x, tuple(y))
+        )
 
     def __call__(self, y: Sequence[Any]) -> tuple[Any, ...]:
-        function, x = self.mechanism.function, self.x
-        name = repr(self.mechanism)
-        return tuple(guarded(name, x, y, len(x[0]) + 1, lambda: function(x, tuple(y))))
+        return tuple(self._guarded(y))

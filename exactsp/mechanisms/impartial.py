@@ -9,7 +9,7 @@ from exactsp.core.data import Point, Points, count, outcome
 from exactsp.core.errors import DesignError
 from exactsp.core.numbers import exact, is_sequence, listed, vector
 from exactsp.mechanisms.base import Explicit, Mechanism
-from exactsp.mechanisms.function import guarded
+from exactsp.mechanisms.function import Guarded
 from exactsp.mechanisms.regularizers import require_size
 
 
@@ -60,11 +60,11 @@ def _row(value: Any) -> Point:
 
 
 def _apply(g: Any, i: int, x: Points, y: Sequence[Any]) -> list[Any]:
-    def run() -> Any:
-        value = g(y[i])
-        return value if isinstance(value, tuple | list) else [value]
+    def call(function: Any, reports: Sequence[Any]) -> Any:
+        value = function(reports[i])
+        return value if issubclass(type(value), tuple | list) else [value]
 
-    return guarded(f"g[{i}]", x, y, len(x[0]), run)
+    return Guarded(f"g[{i}]", x, len(x[0]), g, call)(y)
 
 
 @dataclass(frozen=True, repr=False)

@@ -10,7 +10,7 @@ from exactsp.core.data import Points, count
 from exactsp.core.errors import DesignError
 from exactsp.core.numbers import Extended, extended, listed
 from exactsp.mechanisms.base import Explicit, Mechanism, Rule
-from exactsp.tracing.traced import median, median_rank
+from exactsp.tracing.values.selection import median, median_rank
 
 
 @dataclass(frozen=True, repr=False)

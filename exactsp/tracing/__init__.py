@@ -1,1 +1,1 @@
-"""From a Python function to a program."""
+"""Turning a Python function into a program, and making sure that the two are the same."""

@@ -1,207 +1,147 @@
-"""Turning a Python function into a program, by running it once for each path through it."""
+"""Turning a function into a program, by running it once for each path through it."""
 
-import builtins
 import contextlib
-import signal
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
-from fractions import Fraction
-from random import Random
-from typing import Any
+import time
+from collections.abc import Iterator
+from dataclasses import replace
 
 from exactsp.core.errors import MechanismError
 from exactsp.programs.program import Diagram, Program
 from exactsp.programs.terms import Linear
-from exactsp.tracing.inspection import Inspection
-from exactsp.tracing.recorder import Recorder, Untraceable
-from exactsp.tracing.traced import Traced, as_fraction, can_select, recorder_of, select, term_of
+from exactsp.tracing.crosscheck import crosscheck
+from exactsp.tracing.paths import Node, Tree
+from exactsp.tracing.refusals import Rounds, Stuck, Untraceable
+from exactsp.tracing.routes import Function, Output, Profile, Route, Subject, point_at
+from exactsp.tracing.state.watch import without_shared_chance
+from exactsp.tracing.values.run import Fork, Merging, Point, branch
+from exactsp.tracing.values.traced import Template
 
 MAX_PATHS = 6000
+MAX_BRANCHES = 300
+#: Up to this many agents, the check against the plain route is given all the paths that it needs.
+FEW_AGENTS = 5
+#: For more, it gets this many besides its seeds.
+_SOME_PATHS = 12
 
-#: From reports to coefficients. It raises MechanismError where it has no output.
-Function = Callable[[Sequence[Any]], Sequence[Any]]
-#: A profile in which None marks the reports that vary.
-Template = Sequence[Fraction | None]
-
-
-@dataclass
-class _Node:
-    """A fork with its two branches, or the end of a path; a path that raised has no output."""
-
-    fork: tuple[Linear, str] | None = None
-    branches: dict[bool, "_Node"] = field(default_factory=dict)
-    output: list[Linear] | None = None
-
-
-def trace_builtin(function: Function, template: Template) -> Program:
-    """The program of one of our own rules, none of which forks."""
-    recorder = Recorder(len(template))
-    output = function(_reports(recorder, template))
-    assert not recorder.forks
-    return recorder.program(list(map(term_of, output)), Linear.of(0))
+_FEWER = "order reports with sorted, min and max, and write the constants among them as Fractions"
 
 
 def trace(function: Function, source: object, template: Template, seconds: float) -> Program:
     """The program of a user's function, whose code and data are reached from `source`.
 
-    This raises Untraceable unless the program is the function. It patches builtins and sets an
-    alarm, so it belongs in a child process.
+    This raises Untraceable unless the program is the function. It cannot stop a function that
+    never returns, so it belongs in a child process.
     """
-    before = Inspection(source)
-    recorder = Recorder(len(template))
-    root, samples = _Node(), _random_profiles(len(template))
-    pending: list[list[bool]] = [[]]
-    ends: list[list[Linear] | None] = []
-
-    def fill(sample: Sequence[Fraction]) -> list[Fraction]:
-        return [v if fixed is None else fixed for fixed, v in zip(template, sample, strict=True)]
-
-    with _alarm(recorder, seconds):
-        before.require_pure()
-        for _ in range(MAX_PATHS):
-            answers = pending.pop()
-            output = _run(function, recorder, template, answers)
-            ends.append(output)
-            before.require_unchanged()
-            _graft(root, recorder, output, len(answers))
-            given = [answer for _, _, answer in recorder.forks]
-            pending += [[*given[:k], True] for k in range(len(answers), len(given))]
-            samples.append(recorder.sample())
-            if not pending:
-                break
-        else:
-            raise Untraceable(f"{recorder.line} forks into more than {MAX_PATHS:,} paths")
-        if all(end is None for end in ends):
-            function(fill(samples[0]))  # a plain mistake is reported as one
-            raise Untraceable("the function raises on traced reports alone")
-        program = _merge(recorder, root, ends)
-        for y in map(fill, samples):
-            actual = None
-            with contextlib.suppress(MechanismError):
-                actual = tuple(function(y))
-            if actual != program.run(y):
-                raise Untraceable("the function does not do what its trace does")
-        before.require_unchanged()
-    if recorder.failure:
-        raise recorder.failure
-    return program
-
-
-def _reports(recorder: Recorder, template: Template) -> tuple[Any, ...]:
-    return tuple(
-        Traced(recorder, Linear.variable(str(i))) if fixed is None else fixed
-        for i, fixed in enumerate(template)
-    )
-
-
-def _random_profiles(n: int) -> list[tuple[Fraction, ...]]:
-    random = Random(0)
-    return [
-        tuple(Fraction(random.randint(-spread, spread), divisor) for _ in range(n))
-        for spread, divisor in [(99, 1), (1, 1), (2, 1), (5, 2), (10**12, 7)] * 4
-    ]
-
-
-def _run(
-    function: Function, recorder: Recorder, template: Template, answers: list[bool]
-) -> list[Linear] | None:
-    recorder.begin(answers)
-    output = None
-    with _without_forks(), contextlib.suppress(MechanismError):
-        output = list(map(term_of, function(_reports(recorder, template))))
-    if recorder.failure:
-        raise recorder.failure
-    return output
-
-
-def _graft(node: _Node, recorder: Recorder, output: list[Linear] | None, replayed: int) -> None:
-    """Add the path just run to the tree. Its first forks must be those of earlier runs."""
-    erratic = Untraceable(f"{recorder.line} branches differently from one run to the next")
-    if len(recorder.forks) < replayed:
-        raise erratic
-    for test, relation, answer in recorder.forks:
-        node.fork = node.fork or (test, relation)
-        if (node.fork[0].key, node.fork[1]) != (test.key, relation):
-            raise erratic
-        node = node.branches.setdefault(answer, _Node())
-    node.output = output
-
-
-def _merge(recorder: Recorder, root: _Node, ends: list[list[Linear] | None]) -> Program:
-    """One `Cases` step for the whole tree. If some path raised, a last result flags it."""
-    diagram, faulty = Diagram(), int(any(end is None for end in ends))
-    size = max(len(end or ()) for end in ends)
-
-    def add(node: _Node) -> int:
-        if node.fork:
-            return diagram.fork(*node.fork, add(node.branches[True]), add(node.branches[False]))
-        flag = [Linear.of(int(node.output is None))] * faulty
-        return diagram.leaf((node.output or [Linear.of(0)] * size) + flag)
-
-    results = recorder.record(diagram.step(add(root)))
-    return recorder.program(results[:size], results[size] if faulty else Linear.of(0))
-
-
-@contextlib.contextmanager
-def _alarm(recorder: Recorder, seconds: float) -> Iterator[None]:
-    if not hasattr(signal, "setitimer"):
-        yield
-        return
-    previous = signal.signal(
-        signal.SIGALRM, lambda *_: recorder.abort(f"was still running after {seconds:.3g} s")
-    )
-    signal.setitimer(signal.ITIMER_REAL, seconds)
+    subject = Subject(function, source, template, seconds)
     try:
-        yield
+        with contextlib.suppress(MechanismError):
+            subject.really(subject.profile({}))  # libraries load and seed themselves on first use
+        with without_shared_chance():
+            return _most_merged(subject)
     finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, previous)
+        subject.memory.forget()
 
 
-@contextlib.contextmanager
-def _without_forks() -> Iterator[None]:
-    """Make `sorted`, `min` and `max` of reports single steps, and let `Fraction` take reports."""
-    plain_sorted = sorted
-    plain_new = Fraction.__dict__["__new__"]
+def _most_merged(subject: Subject) -> Program:
+    """Whatever stops one route may be an artefact of merging, so try one that merges less."""
+    alone = subject.template.count(None) == 1  # one report forks little, even in a long sort
+    merging, start = Merging.NUMBERS if alone else Merging.RECORDS, subject.profile({})
+    while True:
+        route = Route(subject, merging)
+        try:
+            return _checked(route, start)
+        except Stuck as stuck:
+            start = stuck.profile or start
+            subject.memory.forget()
+            subject.really(start)  # a plain mistake is reported as one
+            if not route.merged:
+                raise
+            merging = Merging(route.merged - 1)
 
-    def traced_sorted(values: Any, /, *, key: Any = None, reverse: bool = False) -> list[Any]:
-        listed = list(values)
-        if key is not None or not can_select(listed):
-            return plain_sorted(listed, key=key, reverse=reverse)
-        ordered = [select(listed, k) for k in range(1, len(listed) + 1)]
-        return ordered[::-1] if reverse else ordered
 
-    def extreme(plain: Any, largest: bool) -> Any:
-        def traced(*arguments: Any, **options: Any) -> Any:
-            if len(arguments) == 1:
-                arguments = (list(arguments[0]),)
-            listed = arguments[0] if len(arguments) == 1 else arguments
-            if options.get("key") is not None or not can_select(listed):
-                return plain(*arguments, **options)
-            return select(listed, len(listed) if largest else 1)
+def _checked(route: Route, start: Profile) -> Program:
+    subject = route.subject
+    explorations = (_Exploration(route, start) for _ in subject.memory.histories())
+    first = next(explorations)
+    for other in explorations:
+        if [*map(id, other.results)] != [*map(id, first.results)]:
+            subject.memory.refuse()
+    program = route.ledger.program(first.results[:-1], first.results[-1])
+    thorough = len(subject.template) <= FEW_AGENTS or not route.merged
+    remark = crosscheck(subject, program, first.leaves(), MAX_PATHS if thorough else _SOME_PATHS)
+    return replace(program, remark=remark)
 
-        return traced
 
-    def traced_new(cls: type, numerator: Any = 0, denominator: Any = None, **options: Any) -> Any:
-        if type(numerator) is Traced and denominator is None:
-            return as_fraction(numerator)
-        if recorder := recorder_of((numerator, denominator)):
-            if not all(type(v) in (Traced, int, Fraction) for v in (numerator, denominator)):
-                recorder.abort("makes a Fraction of a report and something that is not rational")
-            return as_fraction(numerator) / as_fraction(denominator)
-        return plain_new.__func__(cls, numerator, denominator, **options)
+class _Exploration:
+    """Every path down one route."""
 
-    patches = {
-        "sorted": traced_sorted,
-        "min": extreme(min, largest=False),
-        "max": extreme(max, largest=True),
-        "print": lambda *_, **__: None,  # showing a report would end the trace
-    }
-    originals = {name: vars(builtins)[name] for name in patches}
-    vars(builtins).update(patches)
-    type.__setattr__(Fraction, "__new__", staticmethod(traced_new))
+    def __init__(self, route: Route, start: Profile) -> None:
+        self._route = route
+        self._tree: Tree[Output] = Tree()
+        self._paths: list[tuple[list[Fork], Point]] = []
+        self._outputs: list[Output] = []
+        limit = MAX_BRANCHES, f"branches more than {MAX_BRANCHES} times in one run; bound the loop"
+        self._follow(point_at(start), limit)
+        for point in self._tree.frontier():
+            if self._tree.size >= MAX_PATHS:
+                limit = (
+                    len(self._paths[-1][0]) // 2,
+                    f"forks into more than {MAX_PATHS:,} paths; {_FEWER}",
+                )
+            self._follow(point, limit)
+        #: The coefficients, and then a term that is positive where the function raises.
+        self.results = self._merge(start)
+
+    def _follow(self, point: Point, limit: tuple[int, str]) -> None:
+        with self._route.run(point, limit) as run:
+            self._outputs.append(self._route.output(run))
+        self._tree.add(run.forks, self._outputs[-1])
+        self._paths.append((run.forks, point))
+
+    def _merge(self, start: Profile) -> list[Linear]:
+        """One `Cases` step for the whole tree."""
+        ledger, diagram = self._route.ledger, Diagram()
+        zero, one = ledger.constant(0), ledger.constant(1)
+        if not any(self._outputs):
+            raise Stuck("the function raises on traced reports alone")
+        size = max(len(output or ()) for output in self._outputs)
+        faulty = not all(self._outputs)
+
+        def add(node: Node[Output]) -> int:
+            while len(node.branches) == 1:
+                (node,) = node.branches.values()
+            if node.test is not None:
+                (form, signs), ways = node.test, node.branches
+                return branch(diagram, form.term, signs, add(ways[True]), add(ways[False]))
+            (output,) = node.end
+            return diagram.leaf((output or [zero] * size) + [zero if output else one] * faulty)
+
+        return ledger.choose(diagram, add(self._tree.root)) + [zero] * (not faulty)
+
+    def leaves(self) -> Iterator[Profile]:
+        """Reports that take each path, for as long as there is time to spare."""
+        until = time.monotonic() + self._route.subject.left / 4
+        for forks, point in self._paths:
+            if time.monotonic() < until and (profile := self._route.profile_on(forks, point)):
+                yield profile
+
+
+def rounding_in(function: Function, source: object, y: Profile) -> str | None:
+    """Where a report meets floats on the way to the output at `y`: "" if nowhere, None if unsure.
+
+    This is one plain run, and is safe in the caller's own process.
+    """
     try:
-        yield
+        subject = Subject(function, source, [None] * len(y), float("inf"))
+    except Untraceable:
+        return None
+    route = Route(subject, Merging.NOTHING)
+    try:
+        with route.run(point_at(y)) as run:
+            return None if route.output(run) is None else ""
+    except Rounds as cause:
+        return str(cause)
+    except Untraceable:
+        return None
     finally:
-        vars(builtins).update(originals)
-        type.__setattr__(Fraction, "__new__", plain_new)
+        subject.memory.forget()

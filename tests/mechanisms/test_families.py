@@ -159,7 +159,8 @@ def test_refusals(text, x, cause):
 @pytest.mark.parametrize(
     ("function", "cause"),
     [
-        (lambda x, y: (0.5, 0), "returned the float 0.5"),
+        (lambda x, y: (0.5 * y[1], 0), "returned the float 0.5"),
+        (lambda x, y: (float("nan"), 0), "returned the float nan, not a Fraction"),
         (lambda x, y: (0,), "returned 1 value, not a tuple of 2"),
         (lambda x, y: None, "returned None"),
         (lambda x, y: {0, 1}, "not a tuple"),

@@ -17,7 +17,7 @@ from exactsp.geometry.linalg import Vector
 from exactsp.mechanisms.as_program import program_of
 from exactsp.mechanisms.base import Rule
 from exactsp.mechanisms.local import Local
-from exactsp.tracing.recorder import Untraceable
+from exactsp.tracing.refusals import Untraceable
 
 #: This many agents' pieces from small runs are also held against runs on everyone.
 _SPOT_CHECKS = 8

@@ -36,7 +36,7 @@ from exactsp.processes.time_limit import as_seconds, last_answer
 from exactsp.programs.program import Call, Program
 from exactsp.programs.smt import Model, satisfy, smtlib
 from exactsp.programs.terms import Condition, Linear, all_of, any_of
-from exactsp.tracing.recorder import Untraceable
+from exactsp.tracing.refusals import OutOfTime, Untraceable
 
 #: z3's steps for each attempt at a smaller counterexample. Steps, unlike seconds, are repeatable.
 _EFFORT = 3_000_000
@@ -121,7 +121,8 @@ class _Attempt:
                     self._require_output(rule, program)
         except Untraceable as cause:
             unwritten = "" if self.script is None else " So no SMT-LIB file was written."
-            yield from self._sampling(f"No proof is possible: {cause}.{unwritten}")
+            lead = "Out of time" if isinstance(cause, OutOfTime) else "No proof is possible"
+            yield from self._sampling(f"{lead}: {cause}.{unwritten}")
             return
         if self.script is not None:
             comments = [
@@ -163,8 +164,10 @@ class _Attempt:
         model = satisfy(formula := run.conditions & run.faulty, names, self.left)
         if isinstance(model, dict):
             rule(profile(self._on_integers(formula, model), "y", n))  # raises, with the reports
+        if model == "unknown":
+            raise OutOfTime("the trace has a path that raises; raise --timeout to rule it out")
         if model != "unsat":
-            raise Untraceable("the trace has a path that raises, and it was not ruled out")
+            raise Untraceable("the trace has a path that raises, and the function does not")
 
     def _shortcut(self, programs: list[Program]) -> Iterable[Result] | None:
         """The answers without z3: a counting proof, or among many agents an easy lie."""

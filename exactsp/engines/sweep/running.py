@@ -22,7 +22,7 @@ from exactsp.mechanisms.catalog import as_mechanism
 from exactsp.processes.workers import Workers
 from exactsp.programs.blocks import Block, concatenate, run_block
 from exactsp.programs.program import Program
-from exactsp.tracing.inspection import Inspection
+from exactsp.tracing.fingerprint import fingerprint
 
 #: The default limits on a grid's size: in blocks, for GSP, and one profile at a time.
 LIMIT, GSP_LIMIT, SLOW_LIMIT = 10**8, 2 * 10**7, 10**7
@@ -67,7 +67,7 @@ def sweep(
     rule = None if places else chosen.at(x)
 
     def question() -> dict[str, Any]:
-        code = None if chosen.is_builtin else Inspection(chosen).digest
+        code = None if chosen.is_builtin else fingerprint(chosen)
         asked = {"mechanism": str(chosen), "code": code, "points": x, "values": grid.values}
         asked |= {"property": prop.name, "preferences": prop.preferences.name}
         return dict(

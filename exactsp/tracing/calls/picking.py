@@ -1,0 +1,236 @@
+"""Choices among records, merged: a sort or an extreme by a key, an index, a counted comparison.
+
+A record is a number, or a tuple of records. Each function here gives None, or does the plain
+operation, where it does not know every type.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+from exactsp.programs.program import Diagram, Kth
+from exactsp.programs.terms import Linear
+from exactsp.tracing.values.run import ABOVE, BELOW, EQUAL, Merging, Run, branch
+from exactsp.tracing.values.selection import first_match, merging_for
+from exactsp.tracing.values.traced import (
+    Mixed,
+    Traced,
+    may_be_fraction,
+    one_of,
+    others_of,
+    run_of,
+    term_of,
+)
+
+COMPARISONS = {
+    "LT": (operator.lt, BELOW),
+    "LE": (operator.le, BELOW | EQUAL),
+    "EQ": (operator.eq, EQUAL),
+    "NE": (operator.ne, BELOW | ABOVE),
+    "GT": (operator.gt, ABOVE),
+    "GE": (operator.ge, ABOVE | EQUAL),
+}
+#: The steps grow with the square of the number of records.
+_MOST_RECORDS = 64
+
+Terms = Sequence[Linear]
+
+
+def numbers_in(record: Any) -> list[Any] | None:
+    """A record's numbers, in the order in which a comparison meets them."""
+    if type(record) in (Traced, Mixed, Fraction, int, bool, float):
+        return [record]
+    if not _is_tuple(type(record)):
+        return None
+    parts = list(map(numbers_in, record))
+    return None if any(part is None for part in parts) else [v for p in parts for v in p or ()]
+
+
+def _is_tuple(kind: Any) -> bool:
+    """A plain tuple, or a named one that compares as a tuple does and holds nothing more."""
+    if kind is tuple:
+        return True
+    own = ("__lt__", "__gt__", "__eq__", "__iter__", "__len__", "__getitem__")
+    named = issubclass(kind, tuple) and hasattr(kind, "_fields") and not kind.__dictoffset__
+    return named and all(getattr(kind, name) is getattr(tuple, name) for name in own)
+
+
+def _shape(record: Any) -> Any:
+    return (type(record), *map(_shape, record)) if _is_tuple(type(record)) else None
+
+
+def _rebuilt(like: Any, numbers: Any) -> Any:
+    if not _is_tuple(type(like)):
+        return next(numbers)
+    return tuple.__new__(type(like), [_rebuilt(part, numbers) for part in like])
+
+
+def _rows(records: Sequence[Any]) -> list[list[Any]] | None:
+    """The numbers of records that all have one shape."""
+    rows = [row for record in records if (row := numbers_in(record))]
+    alike = len(rows) == len(records) and all(_shape(a) == _shape(b) for a, b in pairwise(records))
+    return rows if alike else None
+
+
+class _Records:
+    """Items and their keys, as terms."""
+
+    def __init__(self, run: Run, keys: list[list[Any]], rows: list[list[Any]], like: Any) -> None:
+        self.run, self.like, self.size = run, like, len(rows)
+        self.keys = [[term_of(run, value) for value in key] for key in keys]
+        self.columns = list(zip(*rows, strict=True))
+
+    @staticmethod
+    def of(keys: Sequence[Any], items: Sequence[Any]) -> "_Records | None":
+        if not 2 <= len(items) <= _MOST_RECORDS:
+            return None
+        ranks, rows = _rows(keys), _rows(items)
+        if not ranks or not rows or (run := run_of(key[0] for key in ranks)) is None:
+            return None
+        known = all(merging_for(run, row) is not None for row in ranks + rows)
+        return (
+            _Records(run, ranks, rows, items[0]) if known and run.merges(Merging.RECORDS) else None
+        )
+
+    def before(self, diagram: Diagram, i: int, j: int, down: bool, yes: int, no: int) -> int:
+        """The node that goes to `yes` if key i comes strictly before key j."""
+        node, sooner = no, ABOVE if down else BELOW
+        for a, b in reversed(list(zip(self.keys[i], self.keys[j], strict=True))):
+            gap = self.run.ledger.difference(a, b)
+            tied = node if node == no else branch(diagram, gap, EQUAL, node, no)
+            node = branch(diagram, gap, sooner, yes, tied)
+        return node
+
+    def at(self, place: int, down: bool, choose: Callable[[Terms], Linear]) -> Any:
+        """The item at a place of the order. Only a field that is not the key needs `choose`."""
+        run, numbers = self.run, []
+        leading = tuple(key[0] for key in self.keys)
+        for column in self.columns:
+            terms = tuple(term_of(run, value) for value in column)
+            ids = tuple(map(id, terms))
+            if ids == tuple(map(id, leading)):
+                (term,) = run.ledger.record(Kth(self.size - place if down else place + 1, leading))
+            else:
+                name = (
+                    choose.__qualname__,
+                    place,
+                    down,
+                    ids,
+                    *(id(t) for k in self.keys for t in k),
+                )
+                term = run.ledger.once(name, partial(choose, terms))
+            numbers.append(one_of(run, term, column))
+        return _rebuilt(self.like, iter(numbers))
+
+
+def extreme(keys: Sequence[Any], items: Sequence[Any], down: bool) -> list[Any] | None:
+    """The first item with the least key, or with the greatest if `down`, alone in a list."""
+    if (records := _Records.of(keys, items)) is None:
+        return None
+
+    def winner(terms: Terms) -> Linear:
+        diagram = Diagram()
+        # Entry i is the node for "i is the best so far", as the challengers are put in front.
+        nodes = [diagram.leaf([term]) for term in terms]
+        for j in reversed(range(1, records.size)):
+            nodes[:j] = [records.before(diagram, j, i, down, nodes[j], nodes[i]) for i in range(j)]
+        return records.run.ledger.choose(diagram, nodes[0])[0]
+
+    return [records.at(0, down, winner)]
+
+
+def ordered(keys: Sequence[Any], items: Sequence[Any], down: bool) -> list[Any] | None:
+    """A stable sort. An item's place is a count of flags, so a running sum of weights is linear."""
+    if (records := _Records.of(keys, items)) is None:
+        return None
+    ledger, size = records.run.ledger, records.size
+    zero, one = ledger.constant(0), ledger.constant(1)
+
+    def ahead(j: int, i: int) -> Linear:
+        """For j < i: 1 if item j sorts before item i, as it does on a tie."""
+        diagram = Diagram()
+        root = records.before(diagram, i, j, down, diagram.leaf([zero]), diagram.leaf([one]))
+        return ledger.choose(diagram, root)[0]
+
+    def count_places() -> list[Linear]:
+        flags = {(j, i): ahead(j, i) for i in range(size) for j in range(i)}
+        return [
+            ledger.own(
+                Linear.combine(
+                    [(1, flags[j, i]) for j in range(i)]
+                    + [(-1, flags[i, j]) for j in range(i + 1, size)],
+                    size - 1 - i,
+                )
+            )
+            for i in range(size)
+        ]
+
+    def gap(i: int, place: int) -> Linear:
+        name = ("places", down, *(id(term) for key in records.keys for term in key))
+        return ledger.difference(ledger.once(name, count_places)[i], ledger.constant(place))
+
+    def among(i: int, first: int) -> Linear:
+        """1 if item i is among so many first ones."""
+        if first in (0, size):
+            return one if first else zero
+        return _flag(records.run, gap(i, first), BELOW)
+
+    def field(place: int) -> Callable[[Terms], Linear]:
+        def placed(terms: Terms) -> Linear:
+            if not any(term.terms for term in terms):
+                weighted = [
+                    (side * term.constant, among(i, first))
+                    for i, term in enumerate(terms)
+                    for side, first in ((1, place + 1), (-1, place))
+                ]
+                return ledger.own(Linear.combine(weighted))
+            diagram = Diagram()
+            node = diagram.leaf([terms[-1]])
+            for i in reversed(range(size - 1)):
+                node = branch(diagram, gap(i, place), EQUAL, diagram.leaf([terms[i]]), node)
+            return ledger.choose(diagram, node)[0]
+
+        return placed
+
+    return [records.at(place, down, field(place)) for place in range(size)]
+
+
+def _flag(run: Run, test: Linear, signs: int) -> Linear:
+    """1 if the sign of the test is among these, and otherwise 0."""
+
+    def make() -> Linear:
+        diagram = Diagram()
+        yes, no = (diagram.leaf([run.ledger.constant(value)]) for value in (1, 0))
+        (term,) = run.ledger.choose(diagram, branch(diagram, test, signs, yes, no))
+        run.ledger.flags[id(term)] = test, signs
+        return term
+
+    return run.ledger.once(("flag", id(test), signs), make)
+
+
+def counted(comparison: str, pair: tuple[Any, Any]) -> Any:
+    """A comparison whose result is stored or added. It forks only once its truth is asked for."""
+    real, signs = COMPARISONS[comparison]
+    if (run := run_of(pair)) and run.merging is Merging.RECORDS and merging_for(run, pair):
+        test = run.ledger.difference(term_of(run, pair[0]), term_of(run, pair[1]))
+        if test.terms and run.merges(Merging.RECORDS):
+            return one_of(run, _flag(run, test, signs), (False, True))
+    return real(*pair)
+
+
+def item(pair: tuple[Any, Any]) -> Any:
+    """`items[index]`, where the index may be one of several ints."""
+    items, index = pair
+    if type(index) is not Mixed or type(items) not in (list, tuple) or may_be_fraction(index):
+        return items[index]
+    places = sorted(others_of(index))
+    if not all(isinstance(k, int) and -len(items) <= k < len(items) for k in places):
+        return items[index]
+    rows, run = _rows([items[k] for k in places]), run_of([index])
+    if not rows or not run or any(merging_for(run, row) is None for row in rows):
+        return items[index]
+    columns = (list(zip(places, column, strict=True)) for column in zip(*rows, strict=True))
+    return _rebuilt(items[places[0]], (first_match(index, column) for column in columns))

@@ -1,0 +1,34 @@
+"""Why a trace ends without a program. Each text names the user's line and what to do."""
+
+import sys
+import traceback
+from fractions import Fraction
+
+from exactsp.core.source import user_line
+
+
+class Untraceable(BaseException):
+    """Not an `Exception`, so that a user's `except Exception` cannot swallow it."""
+
+
+class OutOfTime(Untraceable):
+    """More time may help."""
+
+
+class Stuck(Untraceable):
+    """This route cannot go on, though one that merges fewer paths may."""
+
+    #: Reports that lead here, if some are known.
+    profile: tuple[Fraction, ...] | None = None
+
+
+class TooLarge(Stuck):
+    """There are too many paths, or one is too long."""
+
+
+class Rounds(Stuck):
+    """A report meets floating-point arithmetic."""
+
+
+def current_line() -> str:
+    return user_line(traceback.walk_stack(sys._getframe()))

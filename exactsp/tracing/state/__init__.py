@@ -1,0 +1,1 @@
+"""All that a function can reach besides its arguments: code, data, libraries and chance."""

@@ -1,0 +1,355 @@
+"""A walk over all the code and data that a function can reach.
+
+A trace cannot tell a coin or a counter from a constant. So anything that is not known to be pure
+draws an objection, and every place that could hold state is read, so that a change shows.
+"""
+
+import builtins
+import dataclasses
+import functools
+import gc
+import hashlib
+import importlib
+import importlib.util
+import operator
+import re
+import sys
+import types
+from collections import OrderedDict, defaultdict, deque
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, Generic, NamedTuple
+
+from exactsp.core.source import is_installed, line_name
+from exactsp.tracing.state import code as bytecode
+from exactsp.tracing.state import libraries, places
+from exactsp.tracing.state.places import EMPTY, Place
+from exactsp.tracing.values.traced import is_traced
+
+_CACHE = type(functools.cache(len))
+_SCALARS = {type(None), bool, int, float, complex, str, bytes, range, Decimal, re.Pattern}
+_SCALARS |= {type(...), type(NotImplemented)}
+#: Native objects that are no more than the objects that they refer to.
+_WRAPPERS = {
+    *(types.MethodType, types.MethodWrapperType, types.MappingProxyType, types.GenericAlias),
+    *(types.UnionType, staticmethod, classmethod, property, slice, functools.partial),
+    *(operator.itemgetter, operator.attrgetter, operator.methodcaller),
+    *(type(functools.cmp_to_key(operator.sub)), type({}.keys()), type({}.values())),
+}
+#: Native objects that hold nothing.
+_DESCRIPTORS = re.compile(r"(\w*method|wrapper|member|getset)_descriptor|_tuplegetter|TypeVar")
+#: Native classes whose instances' state can be read.
+_OPEN = {object, dict, OrderedDict, defaultdict, list, tuple, deque, set, frozenset, bytearray}
+_OPEN |= {int, float, str, types.SimpleNamespace, Generic}
+#: What Python itself keeps in a class.
+_BOOKKEEPING = re.compile(
+    r"_abc_impl|__(module|qualname|doc|dict|weakref|slots|slotnames|annotat\w+|match_args|dataclass_\w+"
+    r"|orig_bases|parameters|type_params|abstractmethods|firstlineno|static_attributes"
+    r"|classdictcell)__"
+)
+
+
+class Where(NamedTuple):
+    """The user's line, and the name by which it reaches a value."""
+
+    line: str = "the function"
+    name: str = "its own attributes"
+    #: Whether the value lies in a `functools` cache.
+    cached: bool = False
+
+
+class Inventory:
+    """What can be reached from `root`, now."""
+
+    def __init__(self, root: object) -> None:
+        self.objection: str | None = None
+        #: Where a traced report is kept, if one is.
+        self.leak: Where | None = None
+        self.places: list[tuple[Where, Place, tuple[Any, ...]]] = []
+        self.caches: list[Any] = []
+        #: Code that is safe only as a copy with hooks, and the objection to running it as it is.
+        self.doubtful: dict[int, str] = {}
+        self.may_draw = False
+        self._record: list[str] = []
+        self._seen: dict[int, tuple[int, object]] = {}
+        self._home: str | None = None  # the package of the first user's function met
+        self._reads: dict[str, str] = {}  # the attribute names that are read, with a line for each
+        self._stores: dict[str, str] = {}  # and those that are assigned to
+        self._loose: list[types.ModuleType] = []  # modules that are handed around as values
+        self._foreign: list[Any] = []  # modules, and libraries' objects
+        self._queue: deque[tuple[Any, Where]] = deque([(root, Where())])
+        self._walk()
+        #: Changes with the code and the data, but not with comments, line numbers or caches.
+        self.digest = hashlib.sha256(ascii(self._record).encode()).hexdigest()
+        for cache, where in list(self.caches):
+            self._parts(_cached(cache), where._replace(cached=True))
+            self._walk()
+
+    def is_users(self, function: types.FunctionType) -> bool:
+        generated = "__create_fn__" in function.__code__.co_qualname  # by dataclasses
+        module = str(function.__globals__.get("__name__"))
+        return not generated and not libraries.is_library(module, self._home)
+
+    def _walk(self) -> None:
+        done: set[tuple[int, str]] = set()
+        while self._queue:
+            while self._queue:
+                self._visit(*self._queue.popleft())
+            # Only the attributes that some code names can matter.
+            for holders, names in ((self._loose, self._reads), (self._foreign, self._stores)):
+                for holder in list(holders):
+                    for name, line in names.items():
+                        if (id(holder), name) not in done:
+                            done.add((id(holder), name))
+                            self._attribute(holder, name, Where(line, name))
+
+    def _visit(self, value: Any, where: Where) -> None:
+        kind = type(value)
+        if kind in _SCALARS:
+            text = bytecode.spelled(value)
+        elif kind is Fraction:
+            text = f"{value.numerator:x}/{value.denominator:x}"
+        elif is_traced(value):
+            self.leak, text = self.leak or where, "a report"
+        elif value is EMPTY:
+            text = "nothing"
+        elif id(value) in self._seen:
+            text = f"value {self._seen[id(value)][0]} again"
+        else:
+            self._seen[id(value)] = len(self._seen), value
+            waiting = len(self._queue)
+            text = f"{self._describe(value, where)} of {len(self._queue) - waiting}"
+        self._record.append(text)
+
+    def _parts(self, parts: Any, where: Where) -> None:
+        self._queue += ((part, where) for part in parts)
+
+    def _hold(self, place: Place, where: Where, follow: bool = True) -> tuple[Any, ...]:
+        self.places.append((where, place, held := place.read()))
+        self._parts(held if follow else (), where)
+        return held
+
+    def _object(self, where: Where, flaw: str) -> None:
+        used = "" if where.name == Where().name else f" uses {where.name}, which"
+        self.objection = self.objection or f"{where.line}{used} {flaw}"
+
+    def _describe(self, value: Any, where: Where) -> str:
+        """Queue the parts of a compound value, and name what is left."""
+        kind = type(value)
+        if issubclass(kind, types.ModuleType):
+            self._loose.append(value)
+            return str(value.__name__)
+        if kind is types.FunctionType:
+            return self._function(value, where)
+        if home := self._published(value):
+            return self._library(*home, value, where)
+        if issubclass(kind, type):
+            return self._class(value, where)
+        if kind is _CACHE:
+            self.caches.append((value, where))
+            self._parts([value.__wrapped__], where)
+        elif kind is types.BuiltinMethodType:
+            self._parts([value.__self__, value.__name__], where)
+        elif kind is functools.cached_property:
+            self._parts([value.func], where)
+        elif kind in _WRAPPERS:
+            self._parts((v for v in gc.get_referents(value) if v is not kind), where)
+        elif kind.__module__ == "typing" or _DESCRIPTORS.fullmatch(kind.__name__):
+            return repr(value)
+        elif kind.__module__.startswith("exactsp.") and dataclasses.is_dataclass(value):
+            self._parts((getattr(value, f.name) for f in dataclasses.fields(value)), where)
+        elif libraries.is_numeric(kind.__module__):
+            return self._numeric(value, where)
+        else:
+            return self._instance(value, where)
+        return kind.__qualname__
+
+    def _published(self, value: Any) -> tuple[str, str] | None:
+        """The library and the name under which it offers this class or callable, if one does."""
+        if not callable(value) or type(value) is types.MethodType:
+            return None
+        module = getattr(value, "__module__", None) or type(value).__module__
+        name = getattr(value, "__name__", None)
+        if type(module) is not str or type(name) is not str:
+            return None
+        offered = isinstance(value, type) or getattr(sys.modules.get(module), name, None) is value
+        return (module, name) if offered and libraries.is_library(module, self._home) else None
+
+    def _library(self, module: str, name: str, value: Any, where: Where) -> str:
+        if not libraries.is_pure(module, name) or any(value is v for v in libraries.GUARDED):
+            chance = "random" in f"{module} {name}".lower()
+            self._object(
+                where,
+                "may be random; give a generator of your own a seed, inside the function"
+                if chance
+                else "is not known to depend on its arguments alone; pass its result in instead",
+            )
+        self.may_draw |= libraries.may_draw(module)
+        self._foreign.append(value)
+        return f"{module}.{name}"
+
+    def _numeric(self, value: Any, where: Where) -> str:
+        kind, numpy = type(value), sys.modules.get("numpy")
+        self.may_draw = True
+        if numpy and kind in (numpy.ndarray, numpy.matrix):
+            held = self._hold(places.entries(value), where, follow=False)
+            self._parts([held[0], *value.flat] if value.dtype.hasobject else held, where)
+            return str(value.dtype)
+        if callable(value) or hasattr(kind, "__next__") or "random" in kind.__module__:
+            return self._instance(value, where)
+        if kind.__module__.startswith("flint"):  # its matrices do not pickle
+            place = Place(lambda: (repr(value).encode(),), None)
+        elif (place := places.pickled(value)).read() == (EMPTY,):
+            return self._instance(value, where)
+        self._hold(place, where)
+        return kind.__qualname__
+
+    def _instance(self, value: Any, where: Where) -> str:
+        kind = type(value)
+        if any(_is_native(base) and base not in _OPEN for base in kind.__mro__):
+            advice = "is random; make it inside the function, from a seed"
+            if "random" not in kind.__module__:
+                advice = "may hold hidden state; make it inside the function"
+            self._object(where, f"is a {kind.__name__} and {advice}")
+            return _opaque(value)
+        if place := places.contents(value):
+            items = self._hold(place, where, follow=not issubclass(kind, set))
+            self._parts(_steady(items) if issubclass(kind, set) else (), where)
+        elif issubclass(kind, tuple | frozenset):
+            self._parts(tuple.__iter__(value) if issubclass(kind, tuple) else _steady(value), where)
+        for place in places.slots(value):
+            self._hold(place, where)
+        own = object.__getattribute__(value, "__dict__") if kind.__dictoffset__ else None
+        factory = value.default_factory if issubclass(kind, defaultdict) else None
+        self._parts([kind, own, factory], where)
+        base: Any = next((base for base in (int, float, str) if issubclass(kind, base)), None)
+        return kind.__qualname__ + (base.__repr__(value) if base else "")
+
+    def _class(self, cls: type, where: Where) -> str:
+        def names(own: Any) -> list[str]:
+            return [name for name in own if not _BOOKKEEPING.fullmatch(name)]
+
+        self._parts((c for c in (*cls.__bases__, type(cls)) if c is not type), where)
+        self._hold(places.members(cls, names), where)
+        return cls.__qualname__
+
+    def _function(self, function: types.FunctionType, where: Where) -> str:
+        code, module = function.__code__, str(function.__globals__.get("__name__"))
+        if is_installed(code.co_filename) and not libraries.is_pure(module, ""):
+            self._home = self._home or libraries.package(module)
+        self._home = self._home or (libraries.package(module) if self.is_users(function) else None)
+        cells = dict(zip(code.co_freevars, function.__closure__ or (), strict=True))
+        if not self.is_users(function):
+            if self._published(function) is None:  # a wrapper, perhaps of a user's function
+                self._parts((places.cell(cell).read()[0] for cell in cells.values()), where)
+                self._parts(function.__defaults__ or (), where)
+            if "__create_fn__" in code.co_qualname:
+                return bytecode.digest(code)
+            return self._library(module, code.co_name, function, where)
+        first = line_name(code.co_filename, code.co_firstlineno)
+        extras = function.__defaults__, function.__kwdefaults__, function.__dict__
+        self._parts(extras, Where(first, f"a default or an attribute of {code.co_name}"))
+        for body in bytecode.nested(code):
+            for use in _uses(body):
+                line = line_name(code.co_filename, use.line)
+                self._use(function, cells, body, use, Where(line, use.name))
+        return bytecode.digest(code)
+
+    def _use(
+        self,
+        function: types.FunctionType,
+        cells: dict[str, types.CellType],
+        body: types.CodeType,
+        use: bytecode.Use,
+        where: Where,
+    ) -> None:
+        if use.kind in ("attribute", "store"):
+            (self._reads if use.kind == "attribute" else self._stores).setdefault(
+                use.name, where.line
+            )
+        elif use.kind == "objection":
+            self.objection = self.objection or f"{where.line} {use.name}"
+        elif use.kind == "identity":
+            self.doubtful.setdefault(id(body), f"{where.line} tests identity with `is`; use ==")
+        elif use.kind == "import":
+            self._import(use.name, function.__globals__.get("__package__"), where)
+        elif use.kind == "global" or use.name in cells:
+            place = places.key(function.__globals__, use.name)
+            (value,) = self._hold(
+                places.cell(cells[use.name]) if use.kind == "cell" else place, where, follow=False
+            )
+            if value is EMPTY and use.kind == "global":
+                value = vars(builtins).get(use.name, EMPTY)
+            if use.called and not use.chain and any(value is v for v in libraries.GUARDED):
+                self.doubtful.setdefault(id(body), f"{where.line} uses {use.name}; use isinstance")
+                self._record.append(value.__name__)
+            else:
+                self._follow(value, use.chain, where)
+
+    def _follow(self, value: Any, chain: tuple[str, ...], where: Where) -> None:
+        """Of a module that is only the start of a dotted name, nothing else is reached."""
+        if issubclass(type(value), types.ModuleType):
+            self._foreign.append(value)
+            if chain:
+                named = where._replace(name=f"{where.name}.{chain[0]}")
+                return self._attribute(value, chain[0], named, chain[1:])
+        self._parts([value], where)
+
+    def _attribute(self, holder: Any, name: str, where: Where, chain: tuple[str, ...] = ()) -> None:
+        if isinstance(holder, type):
+            self._hold(places.members(holder, lambda own: [name] if name in own else []), where)
+        elif isinstance(own := getattr(holder, "__dict__", None), dict):
+            module = holder.__name__ if isinstance(holder, types.ModuleType) else None
+            lazy = module is not None and name not in own  # some modules load a member on first use
+            made = getattr(holder, name, EMPTY) if lazy else EMPTY
+            (value,) = self._hold(places.key(own, name), where, follow=False)
+            value = made if value is EMPTY else value
+            foreign = module is not None and libraries.is_library(module, self._home)
+            if foreign and value is not EMPTY and not isinstance(value, types.ModuleType):
+                self._record.append(self._library(str(module), name, value, where))
+                if name not in self._stores and not isinstance(value, dict | list | set):
+                    return
+            self._follow(value, chain, where)
+
+    def _import(self, name: str, package: str | None, where: Where) -> None:
+        try:
+            full = importlib.util.resolve_name(name, package)
+            for module in map(importlib.import_module, (full, full.partition(".")[0])):
+                self._follow(module, (), where)
+        except Exception:
+            self._object(where, "cannot be imported; move the import out of the function")
+
+
+def _uses(code: types.CodeType) -> list[bytecode.Use]:
+    return _read(code, code.co_linetable, code.co_firstlineno)
+
+
+@functools.lru_cache(maxsize=4096)
+def _read(code: types.CodeType, *_: object) -> list[bytecode.Use]:
+    return list(bytecode.uses(bytecode.instructions(code)))
+
+
+def _cached(cache: Any) -> list[Any]:
+    """The results in a `functools` cache. A bounded one refers to them, and its table does not."""
+    held = [v for v in gc.get_referents(cache) if v is not vars(cache) and not isinstance(v, type)]
+    table = [value for value in held if type(value) is dict][-1]
+    if cache.cache_info().maxsize is None:
+        return list(table.values())
+    return [value for value in held if value is not table]
+
+
+def _is_native(cls: type) -> bool:
+    """Whether a class is written in C: it is immutable, or it has methods of its own that are."""
+    kinds = types.MethodDescriptorType, types.WrapperDescriptorType
+    own = (member for member in vars(cls).values() if type(member) in kinds)
+    return bool(cls.__flags__ & 1 << 8) or any(member.__objclass__ is cls for member in own)
+
+
+def _steady(items: Any) -> list[Any]:
+    """A set's items in an order that is the same in every process."""
+    return sorted(items, key=lambda item: Inventory(item).digest)
+
+
+def _opaque(value: object) -> str:
+    (held,) = places.pickled(value).read()
+    return type(value).__qualname__ if held is EMPTY else hashlib.sha256(held).hexdigest()

@@ -1,0 +1,56 @@
+"""A watch on a run, for what reading the code cannot settle. It changes nothing that runs."""
+
+import contextlib
+import random
+import sys
+from collections.abc import Iterator
+from types import FrameType
+from typing import Any
+
+from exactsp.tracing.refusals import Stuck, Untraceable
+from exactsp.tracing.state.inventory import Inventory
+from exactsp.tracing.values.run import Run
+
+_CHANCE = "draws on chance; give a generator of your own a seed, inside the function"
+#: All fresh entropy, NumPy's too, comes through one of these.
+_SEED, _ENTROPY = random.Random.seed.__code__, random.SystemRandom.getrandbits.__code__
+
+
+@contextlib.contextmanager
+def watching(run: Run, inventory: Inventory) -> Iterator[None]:
+    """End the run if doubtful code runs without its hooks, or if a generator gets no seed."""
+
+    def notice(frame: FrameType, event: str, _: Any) -> None:
+        if event != "call":
+            return
+        code = frame.f_code
+        if cause := inventory.doubtful.get(id(code)):
+            run.failure = run.failure or Stuck(cause)
+        elif code is _ENTROPY or (code is _SEED and frame.f_locals["a"] is None):
+            run.refuse(_CHANCE, Untraceable)
+
+    if not inventory.doubtful and not inventory.may_draw:
+        yield
+        return
+    previous = sys.getprofile()
+    sys.setprofile(notice)
+    try:
+        yield
+    finally:
+        sys.setprofile(previous if callable(previous) else None)
+
+
+@contextlib.contextmanager
+def without_shared_chance() -> Iterator[None]:
+    """Refuse a function that draws on Python's or NumPy's shared generator inside some library."""
+
+    def states() -> tuple[Any, ...]:
+        if shared := sys.modules.get("numpy.random"):
+            _, words, *rest = shared.get_state()
+            return random.getstate(), words.tobytes(), rest
+        return (random.getstate(),)
+
+    before = states()
+    yield
+    if states()[: len(before)] != before:
+        raise Untraceable(f"the function {_CHANCE}")

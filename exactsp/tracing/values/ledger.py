@@ -1,0 +1,124 @@
+"""The terms and steps of one trace. All its runs share them, so each is worked out once."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, TypeVar
+
+from exactsp.geometry.linalg import to_q
+from exactsp.programs.program import Call, Cases, Diagram, Leaf, Program, Step
+from exactsp.programs.terms import Linear
+
+T = TypeVar("T")
+
+
+class Form:
+    """A term scaled to a leading coefficient of 1, so that its multiples are one test."""
+
+    def __init__(self, term: Linear) -> None:
+        self.term = term
+        self.coefficients = {name: to_q(c) for name, c in term.terms.items()}
+        self.constant = to_q(term.constant)
+
+
+class Ledger:
+    """Equal terms from here are one object, which lives as long as the ledger: `id` names them."""
+
+    def __init__(self, n: int) -> None:
+        self.n = n
+        self._terms: dict[Hashable, Linear] = {}
+        self._memo: dict[Hashable, Any] = {}
+        #: Each step, with the names of its results.
+        self._steps: list[tuple[list[str], Step]] = []
+        self.makers: dict[str, tuple[list[str], Step]] = {}
+        #: For each term that is 1 or 0: what is tested, and the signs that make it 1.
+        self.flags: dict[int, tuple[Linear, int]] = {}
+
+    def once(self, key: Hashable, make: Callable[[], T]) -> T:
+        found: T | None = self._memo.get(key)
+        if found is None:
+            found = self._memo[key] = make()
+        return found
+
+    def own(self, term: Linear) -> Linear:
+        """The ledger's object for this term."""
+        parts = frozenset((name, c.as_integer_ratio()) for name, c in term.terms.items())
+        return self._terms.setdefault((term.constant.as_integer_ratio(), parts), term)
+
+    def constant(self, value: Fraction | float) -> Linear:
+        return self.once(value.as_integer_ratio(), lambda: self.own(Linear.of(Fraction(value))))
+
+    def variable(self, name: str) -> Linear:
+        return self.once(name, lambda: self.own(Linear.variable(name)))
+
+    def sum(self, a: Linear, b: Linear) -> Linear:
+        return self.once(("+", id(a), id(b)), lambda: self.own(a + b))
+
+    def difference(self, a: Linear, b: Linear) -> Linear:
+        return self.once(("-", id(a), id(b)), lambda: self.own(a - b))
+
+    def product(self, a: Linear, b: Linear) -> Linear:
+        """One of the two is a constant."""
+        return self.once(
+            ("*", id(a), id(b)), lambda: self.own(b * a.constant if b.terms else a * b.constant)
+        )
+
+    def quotient(self, a: Linear, b: Linear) -> Linear:
+        """The divisor is a constant."""
+        return self.once(("/", id(a), id(b)), lambda: self.own(a * (1 / b.constant)))
+
+    def form(self, term: Linear) -> tuple[Form, bool]:
+        """The form of a term that is not constant, and whether the two have opposite signs."""
+
+        def make() -> tuple[Form, bool]:
+            lead = term.terms[min(term.terms)]
+            monic = self.own(term * (1 / lead))
+            return self.once(("monic", id(monic)), lambda: Form(monic)), lead < 0
+
+        return self.once(("form", id(term)), make)
+
+    def record(self, step: Step) -> list[Linear]:
+        """The results of a step on the ledger's terms. An equal step recorded before is shared."""
+        if isinstance(step, Cases) and isinstance(root := step.nodes[-1], Leaf):
+            return [step.inputs[j] for j in root.results]
+
+        def make() -> list[Linear]:
+            names = [str(self.n + len(self.makers) + j) for j in range(step.size)]
+            self._steps.append((names, step))
+            self.makers.update(dict.fromkeys(names, (names, step)))
+            return list(map(self.variable, names))
+
+        return self.once(("step", what(step), *map(id, step.inputs)), make)
+
+    def choose(self, diagram: Diagram, root: int) -> list[Linear]:
+        """The results of a decision diagram on the ledger's terms."""
+        return self.record(diagram.step(root))
+
+    def program(self, output: Sequence[Linear], fault: Linear) -> Program:
+        """The steps that these results need, numbered afresh."""
+        needed = {name for term in (*output, fault) for name in term.terms}
+        kept = []
+        for results, step in reversed(self._steps):
+            if not needed.isdisjoint(results):
+                kept.append((results, step))
+                needed.update(name for term in step.inputs for name in term.terms)
+        names = {str(i): str(i) for i in range(self.n)}
+
+        def renamed(term: Linear) -> Linear:
+            if not term.terms:
+                return term
+            return Linear({names[name]: c for name, c in term.terms.items()}, term.constant)
+
+        steps = []
+        for results, step in reversed(kept):
+            steps.append(replace(step, inputs=tuple(map(renamed, step.inputs))))
+            for name in results:
+                names[name] = str(len(names))
+        return Program(self.n, tuple(steps), tuple(map(renamed, output)), renamed(fault))
+
+
+def what(step: Step) -> Hashable:
+    """What a step does, apart from its inputs."""
+    if isinstance(step, Call):
+        return step.rule.x, repr(step.rule.statement())
+    return step.nodes if isinstance(step, Cases) else step.k
