@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Empty unless Coq and its libraries are installed.
+COQ = $(wildcard $(shell coqc -where 2>/dev/null || :)/user-contrib/mathcomp/algebra_tactics)
 
 .PHONY: paper test lint bench
 
 paper: .venv/run.ok
-	$(BIN)/exactsp paper
+	$(BIN)/exactsp paper $(if $(COQ),--coq)
 
 test: .venv/test.ok
 	$(BIN)/pytest -q -n auto
+	@$(if $(COQ),,echo "Coq with MathComp is not installed, so the tests that need it were skipped.")
 
 lint: .venv/lint.ok .venv/test.ok
 	$(BIN)/ruff check .

@@ -1,6 +1,8 @@
 """Choosing claims and checking them."""
 
+from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from exactsp.certificates.sealing import CERTIFY_ALL
@@ -8,6 +10,7 @@ from exactsp.claims import Claim, Depth
 from exactsp.core.errors import InputError, look_up, printable
 from exactsp.core.files import PathLike
 from exactsp.core.reports import ClaimReport, Report
+from exactsp.engines.coq import faults
 from exactsp.formats.documents import make_folder, save_certificates
 from exactsp.mechanisms.loading import load_module
 from exactsp.processes.workers import Workers
@@ -21,16 +24,38 @@ def paper(
     certificates: PathLike | None = None,
     coq: bool = False,
 ) -> Report:
-    """Check claims: all of the paper's, those with these ids, or those in a user's .py file."""
+    """Check claims: all of the paper's, those with these ids, or those in a user's .py file.
+
+    With `coq`, also check the Coq proofs of those that have some.
+    """
     Depth(depth)
     chosen, workers = _select(claims), Workers(jobs, executor)
     if certificates is not None:
         make_folder(certificates)
+    theorems = _theorems(chosen, coq, jobs)
     work = partial(_check, chosen, depth, certificates is not None)
-    report = Report(tuple(workers.map(work, range(len(chosen)), "claims", heavy=True)), depth)
+    checked = workers.map(work, range(len(chosen)), "claims", heavy=True)
+    reports = tuple(replace(one, **theorems.get(one.id, {})) for one in checked)
+    report = Report(reports, depth, named=bool(claims))
     if certificates is not None:
         save_certificates(certificates, report)
     return report
+
+
+def _theorems(claims: list[Claim], check: bool, jobs: int | None) -> dict[str, dict[str, Any]]:
+    """What each claim's report says of Coq. A user's claim gets nothing from sharing an id."""
+    from proofs_checks import CLAIMS, coq
+
+    names = {c.id: coq.THEOREMS[c.id] for c in claims if c.id in coq.THEOREMS and c in CLAIMS}
+    found = faults(coq.FOLDER, chain(*names.values()), jobs) if check else {}
+    return {
+        id: {
+            "theorems": theorems,
+            "theorems_checked": all(found.get(name) == "" for name in theorems),
+            "theorems_fault": next(filter(None, map(found.get, theorems)), ""),
+        }
+        for id, theorems in names.items()
+    }
 
 
 def _check(claims: list[Claim], depth: str, certify: bool, k: int) -> ClaimReport:
