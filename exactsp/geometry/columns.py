@@ -4,18 +4,17 @@ import contextlib
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from operator import attrgetter, mul
+from operator import mul
 from typing import Any, NamedTuple
 
 import numpy as np
 from flint import fmpq
 
+from exactsp.core.bulk import denominator, numerator
 from exactsp.geometry.linalg import Q, to_qs
 
 #: Unrelated denominators have a common multiple so long that fractions are the quicker way.
 _LONGEST_SCALE = 8000  # bits
-# The public properties run Python code, and take three times as long as the slots behind them.
-_TOP, _BOTTOM = attrgetter("_numerator"), attrgetter("_denominator")
 
 
 class Column(NamedTuple):
@@ -26,13 +25,13 @@ class Column(NamedTuple):
 
     @classmethod
     def of(cls, values: Sequence[Fraction]) -> "Column":
-        bottoms = list(map(_BOTTOM, values))
+        bottoms = list(map(denominator, values))
         distinct, scale = set(bottoms), 1
         for bottom in distinct:
             if (scale := math.lcm(scale, bottom)).bit_length() > _LONGEST_SCALE:
                 return cls(np.fromiter(to_qs(values), object, len(values)), 1)
         factors = {bottom: scale // bottom for bottom in distinct}
-        entries = map(mul, map(_TOP, values), map(factors.__getitem__, bottoms))
+        entries = map(mul, map(numerator, values), map(factors.__getitem__, bottoms))
         return cls(np.fromiter(entries, object, len(values)), scale)
 
     def floats(self) -> tuple[Any, Q]:

@@ -7,7 +7,7 @@ which they differ are unfolded, and the small problem is solved again.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -59,8 +59,8 @@ class Folding:
         self._weighs = self._weights.entries.astype(bool)
         self._last: tuple[Sequence[Fraction], _Fold] | None = None
 
-    def solve(self, y: Sequence[Fraction]) -> tuple[Vector, Vector, Vector]:
-        """The least-norm minimizer, and both kinds of multiplier for every row, agents first."""
+    def solve(self, y: Sequence[Fraction]) -> tuple[Vector, Callable[[], Vector]]:
+        """The least-norm minimizer; and, on demand, every row's u and then every row's v."""
         n, targets = len(y), Column.of(y)
         # Going on from the last fold also keeps the multipliers steady along a line of reports.
         last = self._last
@@ -82,13 +82,15 @@ class Folding:
             if not self._unfold(fold, self._residuals(b, targets)):
                 break
         self._last = tuple(y), fold
-        places = [*range(n, n + len(self._fixed)), *fold.kept]
-        values = {entry: fmpq(entry) / u.scale for entry in set(u.entries)}
-        all_u = [*map(values.__getitem__, u.entries), *self._fixed]
-        all_v = [ZERO] * len(all_u)
-        for j, place in enumerate(places):
-            all_u[place], all_v[place] = first.multipliers[j], v[j]
-        return b, all_u, all_v
+
+        def multipliers() -> Vector:
+            all_u = [fmpq(entry) / u.scale for entry in u.entries] + [ZERO] * len(self._fixed)
+            all_v = [ZERO] * len(all_u)
+            for j, place in enumerate([*range(n, len(all_u)), *fold.kept]):
+                all_u[place], all_v[place] = first.multipliers[j], v[j]
+            return all_u + all_v
+
+        return b, multipliers
 
     def _first_fold(self, targets: Column) -> _Fold:
         n, extra = len(self._x), len(self._fixed)
@@ -154,8 +156,8 @@ class Folding:
             c * targets.scale / column.scale for c, column in zip(b, self._columns, strict=True)
         ]
         common = math.lcm(*(int(c.q) for c in scaled))
-        residuals = targets.entries * common
-        for c, column in zip(scaled, self._columns, strict=True):
+        residuals = targets.entries * common - int(scaled[-1] * common)
+        for c, column in zip(scaled[:-1], self._columns, strict=False):
             residuals -= column.entries * int(c * common)
         return residuals
 

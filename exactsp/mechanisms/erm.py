@@ -178,10 +178,15 @@ class ErmRule(ImplicitRule):
             raise InputError("the constraints are infeasible: no hyperplane meets them all")
         return answer.point
 
+    def __call__(self, y: Sequence[Any]) -> tuple[Any, ...]:
+        if len(y) >= _FOLD_FROM and set(map(type, y)) == {Fraction}:
+            return to_fractions(self._folding.solve(y)[0])
+        return super().__call__(y)
+
     def solve(self, y: Sequence[Fraction]) -> Vector:
         if len(y) >= _FOLD_FROM:
-            b, u, v = self._folding.solve(y)
-            return b + u + v
+            b, multipliers = self._folding.solve(y)
+            return b + multipliers()
         first, b, v = _descend(self.f, to_qs(y) + self._fixed, self._last, self._start)
         self._last = first
         return b + first.multipliers + v

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from exactsp.core.bulk import exact_column, numerator
 from exactsp.core.data import as_points, count
 from exactsp.core.errors import DesignError, InputError
 from exactsp.core.numbers import exact, is_sequence, show, vector
@@ -51,9 +52,9 @@ def require_size(coefficients: tuple[Fraction, ...], size: int, what: str) -> No
 
 
 def nonnegative(values: Any, what: str) -> tuple[Fraction, ...]:
-    weights = vector(values, what)
+    weights = exact_column(values) or vector(values, what)
     for i, weight in enumerate(weights):
-        if weight.numerator < 0:
+        if numerator(weight) < 0:
             place = f", entry {i}" if len(weights) > 1 else ""
             raise InputError(f"{what}{place}: a negative weight, {show(weight)}, is not convex")
     return weights
