@@ -5,7 +5,9 @@ Section Algebra.
 Variable R : realFieldType.
 
 Lemma le_squares (a b : R) : 0 <= b -> a ^+ 2 <= b ^+ 2 -> a <= b.
-Proof. by move=> b0; apply: contra_le => ba; rewrite ltr_pexpn2r ?nnegrE // (le_trans b0 (ltW ba)). Qed.
+Proof.
+by move=> b0; apply: contra_le => ba; rewrite ltr_pexpn2r ?nnegrE // (le_trans b0 (ltW ba)).
+Qed.
 
 Lemma sqr_abs (a : R) : `|a| ^+ 2 = a ^+ 2.
 Proof. exact/real_normK/num_real. Qed.
@@ -20,7 +22,8 @@ Lemma cauchy_schwarz (I : finType) (a p q : I -> R) :
 Proof.
 move=> p0 q0 apq; rewrite -(ler_pmuln2r (isT : 0 < 2)%N) expr2 !big_distrlr /= !mulr2n.
 rewrite [X in _ <= _ + X]exchange_big -!big_split; apply: ler_sum => i _.
-rewrite -!big_split; apply: ler_sum => j _ /=; apply: le_squares; first by rewrite addr_ge0 ?mulr_ge0.
+rewrite -!big_split; apply: ler_sum => j _ /=.
+apply: le_squares; first by rewrite addr_ge0 ?mulr_ge0.
 have product := ler_wpmul2l (ler0n _ 4) (ler_pmul (sqr_ge0 _) (sqr_ge0 _) (apq i) (apq j)).
 by from (ler_add product (sqr_ge0 (p i * q j - p j * q i))).
 Qed.
@@ -47,6 +50,7 @@ Section LeastSquares.
 Variables (R : realFieldType) (n d : nat) (x : design R n d).
 Implicit Types (b c : hyperplane R d) (y : profile R n) (h : R).
 
+(** The squared length of a hyperplane's outcomes, and the normal equations. *)
 Definition energy b := \sum_i outcome x b i ^+ 2.
 Definition normal y b := forall c, \sum_i residual x y b i * outcome x c i = 0.
 
@@ -74,13 +78,15 @@ rewrite (_ : \row_j _ = delta_mx 0 i) -?rowE ?mxE //.
 by apply/rowP => j; rewrite !mxE !ffunE; case: (j == i).
 Qed.
 
-Lemma least_agree y b c : normal y b -> minimizes everything (rss x y) c -> outcome x c =1 outcome x b.
+Lemma least_agree y b c :
+  normal y b -> minimizes everything (rss x y) c -> outcome x c =1 outcome x b.
 Proof.
 move=> nb [_ /(_ b I)]; rewrite (pythagoras c nb) ger_addl => le0 i.
 have /psumr_eq0P zero : energy (c - b) = 0 by apply/le_anti; rewrite le0 squares_ge0.
 by apply/eqP; rewrite -subr_eq0 -outcomeB -sqrf_eq0 zero // => j _; apply: sqr_ge0.
 Qed.
 
+(** The fit to agent i's unit report represents her outcome as an inner product. *)
 Lemma leverageP i h : leverage x i h <->
   exists2 b, forall c, \sum_j outcome x b j * outcome x c j = outcome x c i & h = outcome x b i.
 Proof.
@@ -169,20 +175,23 @@ have bound t : t ^+ 2 - 2%:R * t * f t + energy (M (reporting 0 i t)) <= ratio *
   have [b represents hb] := iffLR (leverageP i h) lev.
   have := eff (reporting 0 i t) (t *: b); rewrite !rss_alone => /le_trans; apply.
   rewrite le_eqVlt; apply/orP; left; apply/eqP; congr (_ * _).
-  by rewrite [energy _]/energy; under eq_bigr do rewrite outcomeZ exprMn; rewrite -mulr_sumr represents outcomeZ -hb; ring.
+  rewrite /energy; under eq_bigr do rewrite outcomeZ exprMn.
+  by rewrite -mulr_sumr represents outcomeZ -hb; ring.
 case: (leP (f 1) 0) => [none|some]; [left | right].
   have E0 : 0 <= energy (M (reporting 0 i 1)) by apply: squares_ge0.
   by from (ler_add (ler_add (bound 1) E0) (ler_add none none)).
 have fixed : f (f 1) = f 1.
   by have := sp (f 1) 1; rewrite /gains !andbb negb_or -!leNgt => /le_anti.
 have h0 : 0 <= h.
-  by rewrite -(pmulr_rge0 _ (_ : 0 < n%:R)) ?(le_trans ler01 (leverage_floor lev)) // ltr0n (leq_trans _ (ltn_ord i)).
+  have n0 : 0 < n%:R :> R by rewrite ltr0n (leq_trans _ (ltn_ord i)).
+  by rewrite -(pmulr_rge0 _ n0) (le_trans ler01 (leverage_floor lev)).
 have := ler_add (ler_wpmul2l h0 (bound (f 1))) (leverage_caps (M (reporting 0 i (f 1))) lev).
 rewrite -[outcome _ _ _]/(f (f 1)) fixed => combined.
 by rewrite -(@ler_pmul2l _ (f 1 ^+ 2 * (1 - h))) ?mulr_gt0 ?subr_gt0 //; from combined.
 Qed.
 End LeastSquares.
 
+(** The RSS is at most the square of the L1 loss, which by optimality is at most n times any RSS. *)
 Theorem proposition_17_proof : proposition_17.
 Proof.
 move=> R n d x y b best c; have := l1_best c (fun=> ler01) best.

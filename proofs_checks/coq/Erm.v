@@ -11,6 +11,7 @@ case/andP=> t0; rewrite -subr_gt0 => t1.
 by apply: le_trans (ler_norm_add _ _) _; rewrite !normrM (gtr0_norm t0) (gtr0_norm t1).
 Qed.
 
+(** A step towards an accepted outcome, if it stops short of the peak, saves its whole length. *)
 Lemma abs_step y a b t : 0 <= t -> accepts y a b -> (a != y -> t * `|b - a| <= `|y - a|) ->
   `|y - ((1 - t) * a + t * b)| = `|y - a| - t * `|b - a|.
 Proof.
@@ -34,9 +35,11 @@ move=> t01 [-> _|accept short].
   by from (ler_add (abs_convex (y - a) (y - b) t01) (abs_convex (y - b) (y - a) t01)).
 have /andP[/ltW t0 _] := t01; rewrite abs_step //.
 have -> : z - ((1 - t) * b + t * a) = z - b + t * (b - a) by ring.
-by have := ler_norm_add (z - b) (t * (b - a)); rewrite normrM (ger0_norm t0) => triangle; from triangle.
+have := ler_norm_add (z - b) (t * (b - a)); rewrite normrM (ger0_norm t0) => triangle.
+by from triangle.
 Qed.
 
+(** One step size is short enough for all agents. *)
 Lemma short_step (I : finType) (move room : I -> R) :
   exists2 t, 0 < t < 1 & forall i, room i != 0 -> t * `|move i| <= `|room i|.
 Proof.

@@ -24,7 +24,8 @@ Lemma no_root_of_two (y : rat) : y ^+ 2 != 2%:R.
 Proof.
 apply/eqP => root; have : numq y ^+ 2 = 2%:R * denq y ^+ 2.
   by apply: (@intr_inj [numDomainType of rat]); rewrite !intrM numqE mulrACA -expr2 root.
-move/(congr1 (fun z => odd (logn 2 (absz z)))); rewrite abszM !abszX lognM ?expn_gt0 ?absz_gt0 ?denq_neq0 //.
+move/(congr1 (fun z => odd (logn 2 (absz z)))).
+rewrite abszM !abszX lognM ?expn_gt0 ?absz_gt0 ?denq_neq0 //.
 by rewrite !lognX oddD !oddM.
 Qed.
 
@@ -131,7 +132,8 @@ Proof. by rewrite (equalE R); apply: contra_neq => /rowP/(_ k); rewrite !mxE. Qe
 Theorem resistant_example_proof : resistant_example.
 Proof.
 move=> R; pose x := @as_design R 4 1 in_a_row; pose sets := [:: [:: 0; 1]; [:: 2; 3]]%N.
-pose hints := [:: wholes [:: 0; 1]%N; [:: whole 0; minus 1]; [:: whole 2; minus 3]; [:: minus 2; whole 3]].
+pose hints := [:: [:: whole 0; whole 1]; [:: whole 0; minus 1];
+                  [:: whole 2; minus 3]; [:: minus 2; whole 3]].
 have sep : separable x (as_sets 4 sets) by apply: (check_separable_sound R 4 (hints := hints)).
 exists x, (as_sets 4 sets), (fun t => nth O [:: 1; 1]%N t); split=> //.
 - by elim/both; rewrite /as_sets /as_agents (card_count 4 (fun i => i \in nth [::] sets _)).
@@ -140,12 +142,13 @@ exists x, (as_sets 4 sets), (fun t => nth O [:: 1; 1]%N t); split=> //.
 - pose y := wholes [:: 0; 5; 4; 3]%N; pose b := wholes [:: 1; 0]%N.
   have fits := @check_resistant_sound R 4 1 in_a_row sets [:: 1; 1]%N y b isT.
   exists (as_profile R 4 y), (as_vector R 2 b), (as_vector R 2 [::]); split=> // also.
-  by apply/eqP: (resistant_stays sep fits also (fun i => or_introl erefl)); apply: (@vectors_differ R 2 _ _ 0).
+  apply/eqP: (resistant_stays sep fits also (fun i => or_introl erefl)).
+  exact: (@vectors_differ R 2 _ _ 0).
 case/(_ [set ord0]) => a parts; move: (parts 0 0) (parts 1 0); rewrite !inE /=.
 by move=> /(_ isT)/lt_gtF-> /(_ isT).
 Qed.
 
-(** At x = 0 1 2 with weights 4, the square of the slope as a ridge, and an intercept of 0 or more. *)
+(** At x = 0 1 2 with weights 4, a ridge on the slope, and an intercept of 0 or more. *)
 Theorem erm_example_proof : erm_example.
 Proof.
 move=> R; pose w := wholes [:: 4; 4; 4]%N; pose q := wholes [:: 1; 0]%N.

@@ -99,7 +99,8 @@ Proof.
 case/andP=> /eachP sides /eachP columns.
 have row j : (j < size rows)%N -> row_at P j = as_term m (nth no_row rows j) by apply: nth_map.
 have combined w (k : 'I_m) : combination P (number \o entry w) 0 k =
-    number (total_of (size rows) (fun j => Qmult (entry w j) (entry (factors (nth no_row rows j)) k))).
+    number (total_of (size rows)
+                     (fun j => Qmult (entry w j) (entry (factors (nth no_row rows j)) k))).
   rewrite number_total summxE size_map; apply: eq_bigr => j _.
   by rewrite row // !mxE numberM.
 split=> [k|]; first by case/and3P: (columns k); rewrite mxE testE number0.

@@ -54,6 +54,7 @@ rewrite -turn -(imp u j (y j)) -turn -[RHS](imp _ j (y j)); congr (outcome x (M 
 by apply/ffunP => k; rewrite !ffunE; case: (eqVneq k j) => [->|//]; rewrite (negbTE ji).
 Qed.
 
+(** g_i is how far agent i turns the line from the profile of zeros, plus her share of its slope. *)
 Lemma impartial_additive : (0 < n)%N -> additive_form x M.
 Proof.
 move=> n0; pose g i t := tilt (reporting 0 i t) - tilt 0 + tilt 0 / n%:R.
@@ -103,6 +104,7 @@ Qed.
 
 Theorem proposition_12_proof : proposition_12.
 Proof.
-move=> R n x M two distinct imp; split=> [gsp y z|constant y z]; first exact: (gsp_constant distinct).
+move=> R n x M two distinct imp; split=> [gsp y z|constant y z].
+  exact: (gsp_constant distinct).
 by apply: no_manipulation => _; rewrite (constant y z).
 Qed.

@@ -95,10 +95,12 @@ Proof.
 case=> /along_same flat here balance [/along_same flat' there balance'].
 have rows : 0 <= dot (pull k u' - pull k u) (b - b').
   rewrite dotDl dotNl !dot_pull -sumrB sumr_ge0 // => j _.
-  by have := supports_monotone (here j (ltn_ord j)) (there j (ltn_ord j)); rewrite /miss /a !dotE => up; from up.
+  have := supports_monotone (here j (ltn_ord j)) (there j (ltn_ord j)).
+  by rewrite /miss /a !dotE => up; from up.
 have level v : (v <= E)%MS -> dot v b <= dot v b' /\ dot v b' <= dot v b.
   by move=> vE; rewrite flat // flat'.
-have := ler_add (ler_add (level _ balance).1 (level _ balance').2) (ler_add rows (stretch_ge0 q0 (b - b'))).
+have := ler_add (ler_add (level _ balance).1 (level _ balance').2)
+                (ler_add rows (stretch_ge0 q0 (b - b'))).
 by rewrite /miss -/(a k) /stretch mulmxBl !dotE => all; from all.
 Qed.
 
@@ -152,7 +154,8 @@ have [t /andP[t0 t1] zero] : exists2 t, 0 <= t <= 1 & miss p (mix t b1 b2) = 0.
 have allowed_mix : allowed k (mix t b1 b2).
   by move=> j jk; rewrite miss_mix; apply: allows_cone; rewrite ?subr_ge0; auto.
 have in_E v : (v <= E)%MS -> (v <= a k + E)%MS by move/submx_trans; apply; apply: addsmxSr.
-have [[b [u [/along_same flat rows]]]|[e [flat straight rows falls]]] := smaller (a k + E)%MS c allowed_mix.
+have [[b [u [/along_same flat rows]]]|[e [flat straight rows falls]]] :=
+  smaller (a k + E)%MS c allowed_mix.
   case/sub_addsmxP=> -[l w] /=; rewrite [l]mx11_scalar mul_scalar_mx => balance.
   have held : miss p b = 0 by rewrite /miss flat ?addsmxSl.
   have solved : fixed (l 0 0) b u.
@@ -168,9 +171,11 @@ Qed.
 End Step.
 
 Lemma always_settled k E c start : allowed k start -> settled k E c start.
-Proof. by elim: k E c start => [|k IH] E c start; [move=> _; apply: no_rows | apply: one_more_row]. Qed.
+Proof.
+by elim: k E c start => [|k IH] E c start; [move=> _; apply: no_rows | apply: one_more_row].
+Qed.
 
-(** Multipliers that balance the linear term wherever q and E do not, rule out a ray. *)
+(** Multipliers that balance the linear term in each direction that q leaves flat rule out a ray. *)
 Theorem multipliers_exist k E c start u0 : allowed k start ->
   (forall j, bounded (row j) (u0 j)) -> (forall e, stretch q e = 0 -> dot (c - pull k u0) e = 0) ->
   exists b u, solution k E c start b u.

@@ -42,7 +42,8 @@ have /andP[/ltW t0 /ltW] := t01; rewrite -subr_ge0 => t1.
 pose losses e : R := \sum_(j < size) loss (p j) (miss (p j) e).
 have rows : losses (mix t b c) <= (1 - t) * losses b + t * losses c.
   rewrite !mulr_sumr -big_split; apply: ler_sum => -[j js] _ /=.
-  have [|u touch] := supports_exists _ (Fmix j js); first by have [u /boundedP] := slopes j; exists u.
+  have [|u touch] := supports_exists _ (Fmix j js).
+    by have [u /boundedP] := slopes j; exists u.
   have below e (Fe : feasible P e) := loss_ge touch.1 (iffLR (feasibleP e) Fe j js).
   rewrite (loss_supported touch) miss_mix.
   by from (ler_add (ler_wpmul2l t1 (below b Fb)) (ler_wpmul2l t0 (below c Fc))).
@@ -79,14 +80,16 @@ Lemma cost_excess c : cost P c - cost P b = \sum_j excess c j + dot (stretch q (
 Proof.
 have gradient : combination P u = tilt P + 2%:R *: stretch q b.
   by case: met => _ E _; apply/rowP => k; rewrite E 2![in RHS]mxE stretchE mulrA.
-rewrite !costE sumrB; under [X in _ - (X + _ + _)]eq_bigr do rewrite (loss_supported (supported _).1).
+rewrite !costE sumrB.
+under [X in _ - (X + _ + _)]eq_bigr do rewrite (loss_supported (supported _).1).
 have := combination_dot u b c; rewrite gradient => /esym/(canRL (subrK _))->.
 by rewrite [stretch q (c - b)]mulmxBl -!/(stretch q _) !dotE (stretchC q c b); algebra.
 Qed.
 
 Lemma conditions_minimize : minimizes (feasible P) (cost P) b.
 Proof.
-split=> [|c Fc]; first by apply/feasibleP => j js; apply: supports_allows (supported (Ordinal js)).1.
+split=> [|c Fc].
+  by apply/feasibleP => j js; apply: supports_allows (supported (Ordinal js)).1.
 rewrite -subr_ge0 cost_excess addr_ge0 ?stretch_ge0 ?sumr_ge0 // => j _.
 exact: excess_ge0.
 Qed.
@@ -135,9 +138,11 @@ have [||e|b0 [u [_ first gradient]]] :=
 - move/eqP; rewrite twice scaler_eq0 pnatr_eq0 => /eqP/flat_on_ridge; apply=> k /balanced.
   by rewrite !mxE => <-; rewrite subrr.
 have one b : stretch (const_mx 1) b = b by rewrite /stretch diag_const_mx mulmx1.
-have zero j : bounded (pinned (p j) (u j)) 0 by move=> s l; rewrite limit_pinned; case: ifP => // _ [<-].
+have zero j : bounded (pinned (p j) (u j)) 0.
+  by move=> s l; rewrite limit_pinned; case: ifP => // _ [<-].
 have [||j js|e|b [v [flat second shortest]]] :=
-  @multipliers_exist _ _ (fun j => pinned (p j) (u j)) (const_mx 1) _ _ size (diag_mx q) 0 b0 _ _ zero.
+  @multipliers_exist _ _ (fun j => pinned (p j) (u j)) (const_mx 1) _ _
+                     size (diag_mx q) 0 b0 _ _ zero.
 - by move=> k; rewrite mxE.
 - by move=> j; exists 0.
 - exact/(allows_pinned _ (first j js).1)/first.
@@ -184,7 +189,8 @@ Variables (below above : R) (P : objective R d.+1).
 Definition agent_row i := Term (point x i) (y i) (Some (below * w i)) (Some (above * w i)).
 Definition with_agents := Objective (map agent_row (enum 'I_n) ++ rows P) (tilt P) (ridge P).
 
-Lemma with_agents_erm (f : R -> R) norm b : (forall r, f r = (if 0 <= r then above else below) * r) ->
+Lemma with_agents_erm (f : R -> R) norm b :
+  (forall r, f r = (if 0 <= r then above else below) * r) ->
   least_minimizer (feasible with_agents) (cost with_agents) norm b ->
   erm x f w (feasible P) (cost P) norm y b.
 Proof.
@@ -216,6 +222,7 @@ have [|b [u [v /(conditions_least q0)]]] := conditions_exist q0.
   rewrite /row_at /= cats0; elim: (enum _) j => [|i s IH] [|j] //=.
   by rewrite /within /= mulN1r mul1r oppr_le0 w0.
 move/(with_agents_erm (@absolute_kinked R)) => least; exists b; move: least.
-apply: (least_minimizer_shift (offset := 0)) => // c; rewrite /risk /cost big_nil dot0l !addr0 add0r.
+apply: (least_minimizer_shift (offset := 0)) => // c.
+rewrite /risk /cost big_nil dot0l !addr0 add0r.
 by rewrite [X in _ + X]big1 ?addr0 // => k _; rewrite mxE mul0r.
 Qed.

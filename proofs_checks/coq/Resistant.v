@@ -6,7 +6,7 @@ Variables (R : realFieldType) (n d : nat) (x : design R n d) (S : 'I_d.+1 -> {se
 Hypothesis sep : separable x S.
 Implicit Types (a b c : hyperplane R d) (y z : profile R n).
 
-(** Any affine function that has one strict sign on set t has that sign at v. *)
+(** v is in the cone over set t: an affine function that is positive on the set is positive at v. *)
 Definition in_hull t (v : 'rV[R]_d.+1) :=
   forall a, (forall i, i \in S t -> 0 < outcome x a i) -> 0 < dot v a.
 
@@ -38,6 +38,7 @@ exists (outcome x b j *: point x i - outcome x b i *: point x j) => [a above|].
 by rewrite !dotE -!outcome_dot mulrC subrr.
 Qed.
 
+(** Otherwise b - c vanishes at an independent point of each hull, and so everywhere. *)
 Lemma comparison b c : b != c ->
   exists t, (forall i, i \in S t -> outcome x b i < outcome x c i) \/
             (forall i, i \in S t -> outcome x c i < outcome x b i).
@@ -57,7 +58,8 @@ Qed.
 Lemma fewer t (P Q : pred 'I_n) : (forall i, i \in S t -> P i -> Q i) ->
   (#|[set i in S t | P i]| <= #|[set i in S t | Q i]|)%N.
 Proof.
-by move=> PQ; apply/subset_leq_card/subsetP => i; rewrite !inE => /andP[it /(PQ _ it)->]; rewrite it.
+move=> PQ; apply/subset_leq_card/subsetP => i.
+by rewrite !inE => /andP[it /(PQ _ it)->]; rewrite it.
 Qed.
 
 (** If the hyperplane rises over a whole set, those who were on or below it do not want that. They
@@ -137,7 +139,8 @@ pose small (k : 'I_d.+1 -> nat) := forall t, (k t < #|S t|)%N.
 have pick_in k : small k -> pick k \in transversals.
   by move=> sk; apply/transversalP => t; rewrite ffunE -mem_enum mem_nth -?cardE.
 have pick_inj k l : small k -> small l -> pick k = pick l -> k =1 l.
-  by move=> sk sl /ffunP E t; move/eqP: (E t); rewrite !ffunE nth_uniq ?enum_uniq -?cardE // => /eqP.
+  move=> sk sl /ffunP E t; move/eqP: (E t).
+  by rewrite !ffunE nth_uniq ?enum_uniq -?cardE // => /eqP.
 have small_place T : T \in transversals -> small (place T).
   move=> trans t; apply: leq_trans (@place_lt T t predT trans _ _) _ => //.
   by apply/subset_leq_card/subsetP => j /setIdP[].
@@ -191,6 +194,7 @@ Qed.
 Theorem theorem_3_proof : theorem_3.
 Proof.
 move=> R n x S rank [l [r [lr ordered]]] valid; have sep : separable x S.
-  by apply: line_separable lr _ ordered => t; apply/card_gt0P; case/andP: (valid t); apply: leq_trans.
+  apply: line_separable lr _ ordered => t.
+  by apply/card_gt0P; case/andP: (valid t); apply: leq_trans.
 by split=> [y|]; [apply: proposition_8_proof | apply: theorem_9_proof].
 Qed.

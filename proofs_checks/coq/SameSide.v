@@ -29,11 +29,13 @@ have no_gain (u : profile R n) s :
   by move=> E; apply/negP => gain; apply/gsp/(pair_manipulates _ gain); rewrite /accepts E eqxx.
 have := no_gain (reporting y i t) (y i); rewrite reporting_twice reporting_same reporting_other //.
 move/(_ (esym still)); move: (no_gain y t still); rewrite -!/(o _ _).
-case: (ltgtP (o (reporting y i t) j) (o y j)) => // moved; rewrite (gains_up _ moved) (gains_down _ moved) -!leNgt.
+case: (ltgtP (o (reporting y i t) j) (o y j)) => // moved;
+  rewrite (gains_up _ moved) (gains_down _ moved) -!leNgt.
   by move=> /le_trans lower /lower; rewrite leNgt moved.
 by move=> upper /le_trans/(_ upper); rewrite leNgt moved.
 Qed.
 
+(** Such a move keeps her own outcome, or else she gains by making it or by taking it back. *)
 Lemma sp_non_bossy_sides : strategyproof x M -> non_bossy x M -> reads_only_sides x M.
 Proof.
 move=> /strategyproofP sp quiet y i t /= side; apply: quiet.

@@ -1,7 +1,8 @@
 (** Every definition and statement, to be held against the paper. There is no proof here.
 
     R is any ordered field, so the reals and the rationals both. 'I_n is {0, ..., n - 1}, and
-    'rV_m a vector of m numbers. The statement [s] is proved as [s_proof] in its topic's file. *)
+    'rV_m a vector b of m numbers, with entries [b 0 k]. [k%:R] is the natural number k in R.
+    The statement [s] is proved as [s_proof] in its topic's file. *)
 From mathcomp Require Import all_ssreflect ssralg ssrnum zmodp matrix rat.
 Set Implicit Arguments.
 Unset Strict Implicit.
@@ -66,6 +67,7 @@ Definition convex F f := forall b c t, F b -> F c -> 0 < t < 1 ->
 Definition strictly_convex F f := forall b c t, F b -> F c -> 0 < t < 1 -> b != c ->
   f (mix t b c) < (1 - t) * f b + t * f c.
 
+(** The least minimizer of f over F has the least norm among the minimizers. *)
 Definition everything b := True.
 Definition minimizes F f b := F b /\ forall c, F c -> f b <= f c.
 Definition least_minimizer F f norm := minimizes (minimizes F f) norm.
@@ -76,6 +78,7 @@ Record term := Term { coefficients : 'rV[R]_m; target : R; low : option R; high 
 Record objective := Objective { rows : seq term; tilt : 'rV[R]_m; ridge : 'rV[R]_m }.
 Implicit Types (p : term) (P : objective) (u v : nat -> R).
 
+(** [miss] is a row's residual. A point is feasible if each row has a slope there. *)
 Definition miss p b : R := target p - dot (coefficients p) b.
 Definition slope_at p (r : R) := if 0 < r then high p else if r < 0 then low p else Some 0.
 Definition feasible P b : Prop := all (fun p => slope_at p (miss p b)) (rows P).
@@ -83,6 +86,7 @@ Definition cost P b :=
   \sum_(p <- rows P) odflt 0 (slope_at p (miss p b)) * miss p b
   + dot (tilt P) b + \sum_k ridge P 0 k * b 0 k ^+ 2.
 
+(** A multiplier u for a row lies between its slopes. A row is convex if there is one. *)
 Definition row_at P := nth (Term 0 0 None None) (rows P).
 Definition combination P u := \sum_(j < size (rows P)) u j *: coefficients (row_at P j).
 Definition within p (u : R) := oapp (<= u) true (low p) && oapp (>= u) true (high p).
@@ -121,6 +125,7 @@ Definition intercept b : R := b 0 ord_max.
 Definition outcome b i : R := \sum_k slope b k * x i k + intercept b.
 Definition residual y b i : R := y i - outcome b i.
 
+(** Agent i changes her report to t, and gets the outcome [response]. *)
 Definition reporting y i (t : R) : profile R n := [ffun j => if j == i then t else y j].
 Definition response M y i t := outcome (M (reporting y i t)) i.
 
@@ -164,6 +169,7 @@ Definition resistant S rank y b := forall t,
 
 Implicit Types (w : 'I_n -> R) (F : hyperplane R d -> Prop) (h norm : hyperplane R d -> R).
 
+(** w is the weights, F the set of hyperplanes, h the regularizer and [norm] the tie-break. *)
 Definition risk (loss : R -> R) w h y b := \sum_i w i * loss (residual y b i) + h b.
 Definition erm loss w F h norm y := least_minimizer F (risk loss w h y) norm.
 Definition absolute (r : R) := `|r|.
@@ -231,8 +237,7 @@ Definition theorem_9 := forall R n d (x : design R n d) S rank,
   separable x S -> never_manipulated x (resistant x S rank).
 
 Definition theorem_3 := forall R n (x : design R n 1) (S : 'I_2 -> {set 'I_n}) rank,
-  (exists left right, left != right /\
-     forall i j, i \in S left -> j \in S right -> x i ord0 < x j ord0) ->
+  (exists s t, s != t /\ forall i j, i \in S s -> j \in S t -> x i ord0 < x j ord0) ->
   valid_ranks S rank ->
   (forall y, exists! b, resistant x S rank y b) /\ never_manipulated x (resistant x S rank).
 
