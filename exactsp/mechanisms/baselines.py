@@ -3,14 +3,19 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactsp.core.data import Points
 from exactsp.core.errors import DesignError
 from exactsp.geometry.linalg import design_rows, matrix, times, to_fractions, to_qs
 from exactsp.mechanisms.base import Explicit, Mechanism, Rule
-from exactsp.tracing.values.selection import median
+from exactsp.tracing.values.selection import median, median_rank
 from exactsp.tracing.values.traced import run_of
+
+if TYPE_CHECKING:
+    from exactsp.geometry.slopes import Slopes
+
+_COUNT_FROM = 50  # agents; below this, listing the slopes is as quick
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,6 +51,19 @@ def _middle(values: list[Any]) -> Any:
     return median(values) if len(values) % 2 else (median(values) + median(values, "right")) / 2
 
 
+def _middle_ranks(size: int) -> tuple[int, int]:
+    return median_rank(size, "left"), median_rank(size, "right")
+
+
+def counted_slopes(x: Points, y: Sequence[Any]) -> "Slopes | None":
+    """The way to the slopes among many agents. None for few, or for traced reports."""
+    if len(y) < _COUNT_FROM or set(map(type, y)) != {Fraction}:
+        return None
+    from exactsp.geometry.slopes import Slopes
+
+    return Slopes(x, y)
+
+
 def _slopes(x: Points, y: Sequence[Any], i: int, others: Iterable[int]) -> list[Any]:
     return [(y[j] - y[i]) / (x[j][0] - x[i][0]) for j in others if x[j] != x[i]]
 
@@ -66,9 +84,19 @@ class TheilSen(Explicit):
         slope: Fraction = _middle([s for i in range(len(x)) for s in _slopes(x, y, i, range(i))])
         return slope
 
+    def _counted_slope(self, slopes: "Slopes") -> Fraction:
+        low, high = map(slopes.kth, _middle_ranks(slopes.size))
+        return (low + high) / 2
+
     def _compute(self, x: Points, y: Sequence[Any]) -> Sequence[Any]:
-        slope = self._slope(x, y)
-        return slope, _middle([value - slope * point[0] for point, value in zip(x, y, strict=True)])
+        middle: Sequence[int] = range(len(x))
+        if slopes := counted_slopes(x, y):
+            slope = self._counted_slope(slopes)
+            order = slopes.by_intercept(slope)
+            middle = [order[k - 1] for k in _middle_ranks(len(x))]
+        else:
+            slope = self._slope(x, y)
+        return slope, _middle([y[i] - slope * x[i][0] for i in middle])
 
 
 @dataclass(frozen=True, repr=False)
@@ -81,6 +109,17 @@ class RepeatedMedian(TheilSen):
         everyone = range(len(x))
         slope: Fraction = _middle([_middle(_slopes(x, y, i, everyone)) for i in everyone])
         return slope
+
+    def _counted_slope(self, slopes: "Slopes") -> Fraction:
+        from exactsp.geometry.slopes import Pick, PickedSlopes
+
+        everyone = range(len(slopes.agents))
+        sizes = map(sum, slopes.partners(everyone))
+        picks = {i: Pick("both", *_middle_ranks(size)) for i, size in enumerate(sizes)}
+        (low, _), (high, _) = map(
+            PickedSlopes(slopes, picks, everyone).kth, _middle_ranks(len(everyone))
+        )
+        return (low + high) / 2
 
 
 ols, theil_sen, repeated_median = Ols(), TheilSen(), RepeatedMedian()

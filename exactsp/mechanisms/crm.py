@@ -2,13 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from exactsp.core.data import Points, as_agents, require_agents
 from exactsp.core.errors import DesignError, look_up
 from exactsp.core.numbers import show
 from exactsp.mechanisms.base import Explicit
+from exactsp.mechanisms.baselines import counted_slopes
 from exactsp.tracing.values.selection import first_match, kth, median, median_rank
+
+if TYPE_CHECKING:
+    from exactsp.geometry.slopes import Slopes
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,6 +60,8 @@ class Crm(Explicit):
 
     def _compute(self, x: Points, y: Sequence[Any]) -> Sequence[Any]:
         """Angles order as the pairs (the target is to the right, slope), so x fixes each side."""
+        if counted := counted_slopes(x, y):
+            return self._by_counting(x, y, counted)
         sources, targets = self._sets(x)
         leftward: dict[int, Any] = {}
         rightward: dict[int, Any] = {}
@@ -70,6 +76,28 @@ class Crm(Explicit):
         if self.intercept != "directing":
             return slope, median([y[i] - slope * x[i][0] for i in sources], self.intercept)
         return slope, first_match(slope, [(m, y[i] - slope * x[i][0]) for i, m in rivals.items()])
+
+    def _by_counting(self, x: Points, y: Sequence[Any], slopes: "Slopes") -> Sequence[Any]:
+        """The same line, without a list of the slopes."""
+        from exactsp.geometry.slopes import Pick, PickedSlopes
+
+        sources, targets = self._sets(x)
+        partners = slopes.partners(targets)
+        leftward: dict[int, Pick] = {}
+        rightward: dict[int, Pick] = {}
+        for i in sources:
+            left, right = map(range, partners[i])
+            side, k = _median_angle(left, right, self.inner)
+            if side is left:
+                leftward[i] = Pick("left", k, k)
+            else:
+                rightward[i] = Pick("right", k, k)
+        rivals, k = _median_angle(leftward, rightward, self.outer)
+        slope, i = PickedSlopes(slopes, rivals, targets).kth(k)
+        if self.intercept != "directing":
+            order = list(filter(set(sources).__contains__, slopes.by_intercept(slope)))
+            i = order[median_rank(len(order), self.intercept) - 1]
+        return slope, y[i] - slope * x[i][0]
 
 
 def _median_angle(left: Any, right: Any, side: str) -> tuple[Any, int]:
