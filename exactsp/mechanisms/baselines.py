@@ -10,7 +10,7 @@ from exactsp.core.errors import DesignError
 from exactsp.geometry.linalg import design_rows, matrix, times, to_fractions, to_qs
 from exactsp.mechanisms.base import Explicit, Mechanism, Rule
 from exactsp.tracing.values.selection import median, median_rank
-from exactsp.tracing.values.traced import run_of
+from exactsp.tracing.values.traced import is_traced
 
 if TYPE_CHECKING:
     from exactsp.geometry.slopes import Slopes
@@ -38,12 +38,14 @@ class _OlsRule(Rule):
         self._inverse = gram.inv()
 
     def __call__(self, y: Sequence[Any]) -> tuple[Any, ...]:
-        if run_of(y) is None:
-            return to_fractions(times(self._inverse, times(self._transpose, to_qs(y))))
-        return tuple(
-            sum(c * value for c, value in zip(to_fractions(row), y, strict=True))
-            for row in (self._inverse * self._transpose).tolist()
-        )
+        """The fit is linear, so each traced report adds its own part to the others' fit."""
+        known = to_qs(0 if is_traced(value) else value for value in y)
+        fit = to_fractions(times(self._inverse, times(self._transpose, known)))
+        for point, value in zip(self.x, y, strict=True):
+            if is_traced(value):
+                part = to_fractions(times(self._inverse, design_rows((point,))[0]))
+                fit = tuple(total + c * value for total, c in zip(fit, part, strict=True))
+        return fit
 
 
 def _middle(values: list[Any]) -> Any:
