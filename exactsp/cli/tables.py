@@ -1,6 +1,7 @@
 """The options for reading a table."""
 
 from argparse import ArgumentParser, Namespace
+from dataclasses import fields
 from typing import TYPE_CHECKING
 
 from exactsp.core.errors import InputError
@@ -19,17 +20,23 @@ def add_table_options(parser: ArgumentParser) -> None:
     table("--sheet", help="the sheet of a workbook")
     table("--header", choices=("yes", "no"), help="is the first row names? (default: detected)")
     table("--skip", type=int, default=0, metavar="N", help="pass over the first N lines")
+    table(
+        "--footer",
+        type=int,
+        metavar="N",
+        help="leave out the last N rows; 0 keeps rows of totals (default: detected)",
+    )
+    table("--drop-missing", action="store_true", help="leave out rows with a missing value")
 
 
 def given_table(o: Namespace) -> "Table | None":
-    from exactsp.formats.tables import read_columns
+    from exactsp.formats.tables import Options, read_columns
 
     if o.data is None:
         if o.x is not None or o.y is not None:
             raise InputError("--x and --y name columns of --data; points go in --points")
         return None
     need_y = o.command in ("fit", "audit") or (o.command == "replay" and o.truth is None)
-    header = None if o.header is None else o.header == "yes"
-    return read_columns(
-        o.data, o.y, o.x, need_y, o.delimiter, o.decimal, o.encoding, o.sheet, header, o.skip
-    )
+    given = {field.name: getattr(o, field.name) for field in fields(Options)}
+    given["header"] = None if o.header is None else o.header == "yes"
+    return read_columns(o.data, Options(**given), need_y)

@@ -1,30 +1,37 @@
 """The commands that take one data set."""
 
 import os
+from dataclasses import replace
 from typing import Any
 
-from exactsp.core.data import Hyperplane, as_points, as_profile, require_same_order
+from exactsp.core.data import Hyperplane
 from exactsp.core.errors import InputError
-from exactsp.core.numbers import is_sequence
+from exactsp.core.numbers import is_frame, is_sequence
 from exactsp.core.results import Fit, Result
 from exactsp.formats.tables import Table, read_table
+from exactsp.formats.tables.arrays import paired
+from exactsp.geometry.squares import LeastSquares
 from exactsp.mechanisms.catalog import as_mechanism
 
 
-def _table(data: Any, y: Any, x: Any) -> Table:
+def _table(data: Any, y: Any, x: Any, drop_missing: bool) -> Table:
     if isinstance(data, Table):
         return data
     if is_sequence(y):
-        require_same_order(data, y)
-        points = as_points(data)
-        return Table(points, as_profile(y, points), (), ())
-    if isinstance(data, str | os.PathLike) or hasattr(data, "itertuples"):
-        return read_table(data, y, x)
+        return paired(data, y, x, drop_missing)
+    if isinstance(data, str | os.PathLike) or is_frame(data):
+        return read_table(data, y, x, drop_missing=drop_missing)
     raise InputError("give the points and a list of y, or a file or data frame")
 
 
 def fit(
-    mechanism: Any, data: Any, y: Any = None, *, x: Any = None, certificate: bool = False
+    mechanism: Any,
+    data: Any,
+    y: Any = None,
+    *,
+    x: Any = None,
+    drop_missing: bool = False,
+    certificate: bool = False,
 ) -> Fit:
     """The exact hyperplane.
 
@@ -33,14 +40,25 @@ def fit(
     >>> print(fit("l1", [0, 0, 1, 1], [-1, 2, 1, 3]).hyperplane)
     y = x/2 + 1/2
     """
-    chosen, table = as_mechanism(mechanism), _table(data, y, x)
+    chosen, table = as_mechanism(mechanism), _table(data, y, x, drop_missing)
     rule, proof = chosen.at(table.x), None
     plane = Hyperplane.of(rule(table.y))
     if certificate:
         from exactsp.certificates.sealing import fit_certificate
 
         proof = fit_certificate(rule, table.y)
-    return Fit(str(chosen), table.x, table.y, plane, rule.sets, table.columns, proof)
+    return Fit(
+        str(chosen),
+        table.x,
+        table.y,
+        plane,
+        rule.sets,
+        table.columns,
+        proof,
+        response=table.response,
+        notes=table.notes,
+        rss_ratio=LeastSquares(table.x).ratio(table.y, plane.coefficients),
+    )
 
 
 def audit(
@@ -49,6 +67,7 @@ def audit(
     y: Any = None,
     *,
     x: Any = None,
+    drop_missing: bool = False,
     agent: int | None = None,
     preferences: str = "strict",
     timeout: float = 60,
@@ -61,5 +80,6 @@ def audit(
     """
     from exactsp.engines.audit.agents import audit_data
 
-    chosen, table = as_mechanism(mechanism), _table(data, y, x)
-    return audit_data(chosen, table.x, table.y, agent, preferences, timeout, certificate)
+    chosen, table = as_mechanism(mechanism), _table(data, y, x, drop_missing)
+    result = audit_data(chosen, table.x, table.y, agent, preferences, timeout, certificate)
+    return replace(result, columns=table.columns, response=table.response, notes=table.notes)

@@ -126,7 +126,9 @@ def _series_entries(series: Any) -> list[Any]:
         if stored.kind == "f":
             return list(series.to_numpy(dtype=stored, na_value=math.nan))
         return list(series.to_numpy(dtype=object))
-    return list(series.to_numpy())
+    array = series.to_numpy()
+    is_plain = array.dtype.kind in "biu" or array.dtype.name == "float64"
+    return list(array.tolist() if is_plain else array)
 
 
 def listed(values: Any, what: str) -> list[Any]:

@@ -5,20 +5,10 @@ import openpyxl
 import pytest
 
 from exactsp import InputError, read_table
-from exactsp.formats import cells
+from exactsp.formats.tables import grid, text
 
 CLEAN = "size,price\n1,1.9\n2,-0.5\n4,1234.5\n"
 X, Y = ((1,), (2,), (4,)), (F(19, 10), F(-1, 2), F(2469, 2))
-
-
-@pytest.fixture
-def read(tmp_path):
-    def run(content, *arguments, **options):
-        path = tmp_path / "table"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_table(path, *arguments, **options)
-
-    return run
 
 
 def workbook(*sheets):
@@ -62,6 +52,9 @@ SAME = {
     "labels": 'name,size,price,note\nNew York,1,1.9,ok\n"B, C",2,-0.5,\nD4,4,1234.5,"two\nlines"\n',
     "saved index": ",size,price\n0,1,1.9\n1,2,-0.5\n2,4,1234.5\n",
     "spellings": "size,price\n+1,19/10\n2.,\u2212.5\n4E0,1.2345e+3\n",
+    "single quotes": CLEAN.replace("size,price", "'size','price'"),
+    "full-width digits": CLEAN.replace("1.9", "\uff11\uff0e\uff19"),
+    "code fence": f"```csv\n{CLEAN}```\n",
     "workbook": workbook(SHEET, [["notes"]]),
 }
 
@@ -76,11 +69,6 @@ def test_what_is_passed_over_is_noted(read):
     assert read(CLEAN).notes == ()
     assert "title" in read(SAME["title"]).notes[0]
     assert [note.split()[3] for note in read(SAME["labels"]).notes] == ["name,", "note,"]
-
-
-def test_a_total_row_is_kept_and_pointed_out(read):
-    table = read("name,y\na,1\nb,2\nTotal,3\n")
-    assert table.y == (1, 2, 3) and "row 4 looks like a summary" in table.notes[-1]
 
 
 def test_choosing_columns(read):
@@ -134,7 +122,7 @@ def test_options_settle_doubts(content, options, y, read):
         ("1,abc\nu,v\n3,4\n", "row 1|row 2"),
         ("x,y\nu,v\n3,4\n", "row 2, column x: 'u' is not a number"),
         ("x,y\n1,2\nTotal,2\n", "'Total' is not a number"),
-        ("x,y\n$1,2\n$3,4\n", "is not a number"),
+        ("x,y\n1 kg,2\n3 kg,4\n", "'1 kg' is not a number"),
         ("x,y\n1,1e999999999\n", "limit of 1000 on exponents"),
         ("x,y\n1," + "1" * 2000, "limit of 1000 digits"),
         ('x,y,note\n1,2,"open\n3,4,a\n', "never closed"),
@@ -164,6 +152,38 @@ def test_bad_columns(read):
 
 
 def test_too_many_rows(read, monkeypatch):
-    monkeypatch.setattr(cells, "MAX_ROWS", 10)
+    for module in (grid, text):
+        monkeypatch.setattr(module, "MAX_ROWS", 10)
     with pytest.raises(InputError, match="limit of 10 rows"):
         read("1,2\n" * 200)
+
+
+@pytest.mark.parametrize(
+    ("start", "kind"),
+    [
+        (b"<stata_dta><header>", "Stata.*export delimited"),
+        (b"r\x02\x01\x00\x03\x00", "Stata"),
+        (b"$FL2@(#) SPSS DATA FILE", "SPSS.*read_spss"),
+        (bytes(12) + b"\xc2\xea\x81\x60", "SAS data set.*PROC EXPORT"),
+        (b"HEADER RECORD*******LIBRARY", "SAS transport"),
+        (b"PAR1\x15\x04", "Parquet.*read_parquet"),
+        (b"ARROW1\0\0", "Feather"),
+        (b"\x93NUMPY", "NumPy.*savetxt"),
+        (b"\x1f\x8b\x08", "compressed.*write.csv"),
+        (b'[{"x": 1}]', "JSON"),
+        (b"<table><tr>", "web page"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_files_of_other_programs(start, kind, read):
+    with pytest.raises(InputError, match=f"this is .*{kind}"):
+        read(start)
+
+
+def test_a_name_counts_only_when_the_content_is_not_text(tmp_path):
+    path = tmp_path / "survey.SAV"
+    path.write_bytes(b"\x01\x02\x03\x04\x00\xff")
+    with pytest.raises(InputError, match="by its name this is an SPSS data set"):
+        read_table(path)
+    path.write_text(CLEAN.replace("size", "PAR1"))
+    assert read_table(path).y == Y

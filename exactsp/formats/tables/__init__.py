@@ -1,0 +1,129 @@
+"""Data sets from tables as people save them. Each guess adds a note.
+
+A source becomes a `Grid` of text cells. Small steps then narrow it to the agents, and last the
+chosen columns are read as numbers.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from exactsp.core.data import Points, Profile
+from exactsp.core.errors import InputError, look_up, printable
+from exactsp.core.numbers import is_frame, whole
+from exactsp.formats.tables import header as headers
+from exactsp.formats.tables import margins, sources, summaries, values
+from exactsp.formats.tables.columns import choose_columns
+from exactsp.formats.tables.grid import Grid
+
+
+@dataclass(frozen=True)
+class Table:
+    x: Points
+    y: Profile
+    #: The names of the x columns.
+    columns: tuple[str, ...]
+    #: What was left out or guessed.
+    notes: tuple[str, ...]
+    #: The name of the y column.
+    response: str | None = None
+
+
+def read_table(
+    source: Any,
+    y: str | int | None = None,
+    x: str | Sequence[str | int] | None = None,
+    *,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    header: bool | None = None,
+    skip: int = 0,
+    footer: int | None = None,
+    drop_missing: bool = False,
+) -> Table:
+    """Read a CSV, TSV, space-separated or xlsx file, "-" for standard input, or a data frame.
+
+    Columns go by name, in any letter case, or by number from 1. By default y is the last column
+    and x is all the others, leaving out labels and row numbers.
+    """
+    options = Options(y, x, delimiter, decimal, encoding, sheet, header, skip, footer, drop_missing)
+    return read_columns(source, options, need_y=True)
+
+
+@dataclass(frozen=True)
+class Options:
+    """The arguments of `read_table`, which are also the flags of the command line."""
+
+    y: str | int | None
+    x: str | Sequence[str | int] | None
+    delimiter: str | None
+    decimal: str | None
+    encoding: str | None
+    sheet: str | None
+    header: bool | None
+    skip: int
+    footer: int | None
+    drop_missing: bool
+
+    def __post_init__(self) -> None:
+        if self.decimal is not None:
+            look_up("decimal mark", self.decimal, dict.fromkeys(".,"))
+        whole(self.skip, "--skip")
+        whole(self.footer or 0, "--footer")
+
+    @property
+    def named(self) -> list[str]:
+        """Whatever may be the name of a column that was asked for."""
+        xs = self.x if isinstance(self.x, list | tuple) else [self.x]
+        if isinstance(self.x, str):
+            xs = [self.x, *self.x.split(",")]
+        return [name for name in (self.y, *xs) if isinstance(name, str)]
+
+
+def read_columns(source: Any, options: Options, need_y: bool) -> Table:
+    """Without `need_y`, a table whose x columns are named needs no other."""
+    try:
+        return _table(_agents(source, options), options, need_y or options.x is None)
+    except InputError as error:
+        name = "the data frame" if is_frame(source) else source
+        name = "standard input" if name == "-" else name
+        raise InputError(printable(f"{name}: {error}")) from None
+
+
+def _agents(source: Any, o: Options) -> Grid:
+    """The header and the rows under it, less what surrounds them."""
+    if is_frame(source):
+        grid = sources.frame_grid(source)
+    else:
+        grid = sources.file_grid(source, o.delimiter, o.encoding, o.sheet, int(o.skip))
+        margins.drop_rules(grid)
+        margins.drop_side_block(grid, o.named)
+        headers.take_header(grid, o.header, o.named)
+        margins.drop_comments(grid)
+    margins.drop_footer(grid, int(o.footer or 0))
+    headers.drop_units(grid)
+    margins.drop_closing_text(grid)
+    margins.drop_side_remarks(grid)
+    margins.require_rectangle(grid)
+    return grid
+
+
+def _table(grid: Grid, o: Options, need_y: bool) -> Table:
+    values.spell_out_truths(grid)
+    roles = choose_columns(grid, o.y, o.x, need_y)
+    values.settle_decimal_mark(grid, roles.used, o.decimal)
+    if o.footer is None:
+        summaries.drop_summaries(grid, roles)
+    if o.drop_missing:
+        values.drop_incomplete_rows(grid, roles.used)
+    numbers = values.read_numbers(grid, roles.used)
+    xs = numbers[: len(roles.xs)]
+    return Table(
+        x=tuple(zip(*xs, strict=True)) if xs else ((),) * len(grid.rows),
+        y=() if roles.y is None else tuple(numbers[-1]),
+        columns=tuple(map(grid.title, roles.xs)),
+        notes=tuple(map(printable, grid.notes)),
+        response=None if roles.y is None else grid.title(roles.y),
+    )

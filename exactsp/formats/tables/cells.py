@@ -1,0 +1,90 @@
+"""What one cell holds, judged by its text alone."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from exactsp.formats.tables.spellings import undress
+
+_MISSING = frozenset(
+    {"", "-", "--", "\u2013", "\u2014", ".", "..", "?", "\\n", "missing", "none", "null"}
+    | {"na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "-nan", "nat"}
+    | {f".{letter}" for letter in "_abcdefghijklmnopqrstuvwxyz"}  # of SAS and Stata
+)
+
+#: Digits with any of the usual marks; `spellings.py` decides what they mean.
+_NUMERIC = re.compile(
+    r"[-+\u2212]?[.,]?\d(?:[\d.,'\u2019\s]*[\d.])?(?:[eE][-+\u2212]?\d+|\s*/\s*\d+)?"
+).fullmatch
+_ERROR = re.compile(r"#(?:DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!|ERROR!|##+)").fullmatch
+_INFINITE = re.compile(r"[-+\u2212]?(?:inf|infinity|\u221e)", re.IGNORECASE).fullmatch
+_QUALIFIED = re.compile(
+    r"[<>=~\u2248\u2264\u2265\s]*[-+\u2212]?[.,]?\d[\d.,\s]*(?:[^\d:)\]][^\d]*[23]?)?"
+).fullmatch
+
+_YEAR, _MONTH = r"(?:1[6-9]|2[01])\d\d", r"(?:0?[1-9]|1[0-2])"
+_MONTH_NAME = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_DATE = re.compile(
+    rf"""
+      \d{{1,4}}([-/.])\d\d?\1(?:\d\d?|\d{{4}})(?:[\sT/].*)?     # a day, and any time after it
+    | {_YEAR}-\d{{1,4}} | {_MONTH}-{_YEAR}                      # a month, or a span of years
+    | \d+/0\d+ | 0\d/\d+                                        # no fraction is padded with zeros
+    | (?:{_YEAR}|\d\d)[-/:.\s]?[QHMW]\d\d? | [1-4]Q[-/\s]?\d+   # a quarter, half, month or week
+    | \d{{1,4}}[-/.\s]*{_MONTH_NAME}(?:[-/.,\s]*\d.*)?          # 01JAN2024, 2024 Jan
+    | \d+:\d\d(?::\d\d)?(?:[.\s+-].*)?                          # a time of day
+    | -?\d+\s(?:days?,?\s\+?\d+:.*|days|(?:nano|micro|milli)seconds)
+    """,
+    re.IGNORECASE | re.VERBOSE,
+).fullmatch
+_YEAR_AND_PART = re.compile(
+    rf"{_YEAR}/(?:{_MONTH}|{_YEAR})|{_MONTH}/{_YEAR}|(?:19|20)\d\d/\d\d"
+).fullmatch
+
+
+class Formula(str):
+    """A workbook's formula that has no stored result. Its text is the cell's address."""
+
+
+def is_missing(cell: str) -> bool:
+    return cell.lower() in _MISSING
+
+
+def is_date(cell: str) -> bool:
+    """Whether it is a date or a time that starts with a digit, and can be no number."""
+    return bool(_DATE(cell))
+
+
+def may_be_date(cell: str) -> bool:
+    """Like `is_date`, with those that could also be a fraction, such as 2024/11."""
+    return bool(_DATE(cell) or _YEAR_AND_PART(cell))
+
+
+def is_number(cell: str) -> bool:
+    """Whether it is meant for a number, in any spelling. It may still fail to read as one."""
+    if _NUMERIC(cell):
+        return not ("/" in cell or cell.count(".") == 2) or not is_date(cell)
+    return isinstance(cell, Formula) or bool(_NUMERIC(undress(cell).digits))
+
+
+def is_error(cell: str) -> bool:
+    """Whether a spreadsheet failed to compute it."""
+    return bool(_ERROR(cell))
+
+
+def is_text(cell: str) -> bool:
+    """Whether it is neither a number nor what stands in for one."""
+    return not (is_missing(cell) or is_number(cell) or is_error(cell) or _INFINITE(cell))
+
+
+def is_label(cell: str) -> bool:
+    """Whether it is text, and no measurement such as "12 kg" or "<5"."""
+    return is_text(cell) and (is_date(cell) or not _QUALIFIED(cell))
+
+
+def count_numbers(cells: Iterable[str]) -> int:
+    return sum(map(is_number, cells))
+
+
+def name_key(name: str) -> str:
+    """A column's name, less the differences that nobody means."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().lstrip("#").strip("'").split())

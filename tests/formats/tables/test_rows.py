@@ -1,0 +1,165 @@
+"""Which rows are agents."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from exactsp import InputError, read_table
+
+BODY = "1,3 / 2,4 / 4,8"
+NAMED = "Ann,1,3 / Bo,2,4 / Carl,4,8"
+AGENTS = [(1, 3), (2, 4), (4, 8)]
+
+
+@pytest.mark.parametrize(
+    ("content", "note"),
+    [
+        (f"country,2019,2020 / {NAMED}", "--header no"),
+        (f"2020,2010 / {BODY}", "--header no"),
+        (f"x,2020 / {BODY}", "--header no"),
+        (f"Sales by year /  / country,2019,2020 / {NAMED}", "title"),
+        (f",Sales,Sales / country,2019,2020 / {NAMED}", "--header no"),
+        (f"x,y / m,kg / {BODY}", "units"),
+        (f"name,x,y / ,-,$ / {NAMED}", "units"),
+        (f"x,y / (1),(2) / {BODY}", "units"),
+        (f"x,y / ---,--- / {BODY}", "drawn in row 2"),
+        (f"x,y / ======= / {BODY}", "drawn in row 2"),
+        ("| x | **y** | / |:-|-:| / | 1 | 3 | / | 2 | 4 | / | 4 | 8 |", "drawn in row 2"),
+        (" x | y / ---+--- /  1 | 3 /  2 | 4 /  4 | 8 / (3 rows)", "under the table"),
+        (f"# x,y / {BODY} / # end of run 7", "comment"),
+        (f"# seed 3 / {BODY}".replace(",", " "), "comment"),
+        (f"x,y / {BODY} / Source: survey", "under the table"),
+        (f"x,y / {BODY} / Source: ONS, 2024", "under the table"),
+        (f"x,y / {BODY} / Collected by the office in 2020".replace(",", " "), "under the table"),
+        (f"n,x,y / {NAMED} / Notes,, / 1. Prices of 2020,, / * provisional,,", "rows 5, 6 and 7"),
+        (f"n,x,y / {NAMED} / ,, / Eurostat,,", "under the table"),
+        ("x,y,, / 1,3,outlier, / 2,4,, / 4,8,,", "beside"),
+        ("x,y,,slope,2 / 1,3,,offset,0 / 2,4,,, / 4,8,,, / ,,,fit,1", "beside"),
+        ("x,y,,,Check / 1,3,,,12 / 2,4,,, / 4,8,,,", "beside"),
+    ],
+)
+def test_what_surrounds_the_agents(content, note, agents):
+    found, notes = agents(content)
+    assert found == AGENTS and note in notes
+
+
+@pytest.mark.parametrize(
+    "header", ["# x y", "#x y", "'x' 'y'", "# run 7 of 9\n# x y", "x y\nm kg", "# A tibble\nx y"]
+)
+def test_names_lose_their_marks(header, read):
+    table = read(f"{header}\n1 2\n2 4\n")
+    assert (table.columns, table.response, table.y) == (("x",), "y", (2, 4))
+
+
+def test_names_that_start_with_a_hash(read):
+    assert read("# of rooms,y\n1,2\n").columns == ("# of rooms",)
+    assert read("#rooms,y\n1,2\n", x="#rooms").x == ((1,),)
+    assert read("#1,5,2\n#2,6,4\n").y == (2, 4)
+
+
+def test_a_named_column_settles_which_row_is_the_header(read):
+    table = read("Source,survey\nsize,price\n1,2\n2,4\n", "price")
+    assert table.columns == ("size",)
+
+
+def test_a_table_goes_on_past_an_empty_column(agents):
+    assert agents("a,b,,y / 1,2,,3 / 2,5,,4") == ([(1, 2, 3), (2, 5, 4)], "")
+    with pytest.raises(InputError, match="row 3, column y: the value is missing"):
+        agents("a,b,,y / 1,2,,3 / 2,5,, / 3,1,,4")
+
+
+@pytest.mark.parametrize(
+    "first", ["0,1", "c,10,20", "1990,1995"], ids=["pandas", "labelled", "years"]
+)
+def test_a_header_of_numbers_is_in_doubt(first, agents):
+    label = "a," * first.startswith("c")
+    content = f"{first} / {label}1991,1996 / {label}1993,1994"
+    found, notes = agents(content)
+    assert len(found) == 3 and "--header yes" in notes
+    for header, size in ((True, 2), (False, 3)):
+        found, notes = agents(content, header=header)
+        assert len(found) == size and "--header" not in notes
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(f"n,x,y / {NAMED} / {label},7,15" for label in ("", "Total", "Gesamt", "Everyone")),
+        f"n,x,y / {NAMED} / Average,2,5",
+        f"n,x,y / {NAMED} / Typical,2.33,5",
+        f"n,x,y / {NAMED} / Median,2,4",
+        f"n,x,y / {NAMED} / Total,,15",
+        f"n,x,y / {NAMED} / ,7,15 / ,2.3,5",
+        f"n,x,y / {NAMED} / count,3,3 / mean,2.333333,5 / std,1.5,2.6 / Source: us,,",
+        f"n,x,y / All,7,15 / {NAMED}",
+        f"x,y / {BODY} / Total,15",
+        f"x,y / {BODY} / ,15",
+        "id,x,y / 1,1,3 / 2,2,4 / 3,4,8 / ,7,15",
+        "r,n,x,y / E,A,1,3 / E,B,2,4 / E,Subtotal,3,7 / W,C,4,8 / W,Subtotal,4,8 / Total,,7,15",
+        "Obs  x   y /   1  1   3 /   2  2   4 /   3  4   8 /     ==  == /      7  15",
+    ],
+)
+def test_summaries_are_left_out(content, agents):
+    found, notes = agents(content)
+    assert found == AGENTS and "of other rows" in notes
+
+
+def test_a_sum_of_many_rows_needs_no_label(agents):
+    assert len(agents("x,y / 1,0.1 / 2,0.2 / 4,0.7 / 7,0.3 / 14,1.2999999999999998")[0]) == 4
+
+
+@pytest.mark.parametrize(
+    ("content", "in_doubt"),
+    [
+        ("x,y / 1,2 / 2,4 / 3,6", False),
+        ("x,y / 0,0 / 1,2 / 2,4 / 3,6", False),
+        ("n,x,y / A,1,2 / B,2,4 / C,3,6", False),
+        ("n,x,y / A,1,2 / B,2,5 / C,4,4 / D,2,4", False),  # the means, if they were rounded
+        ("n,x,y / A,5,5 / B,5,5 / C,5,5 / D,5,5", False),
+        (f"x,y / {BODY} / 7,15", True),
+        ("n,x,y / Ann,1,2 / Bob,2,4 / Cat,3,6 / Dave,6,12", True),
+        ("firm,x,y / BP,1,3 / Shell,2,4 / Eni,4,8 / Total,9,11", True),
+    ],
+)
+def test_agents_that_resemble_summaries_stay(content, in_doubt, agents):
+    found, notes = agents(content)
+    assert len(found) == content.count("/") and ("--footer 1" in notes) == in_doubt
+
+
+def test_footer_settles_a_doubt(agents):
+    content = f"x,y / {BODY} / 7,15 / Source: us"
+    assert "--footer 2" in agents(content)[1]
+    assert agents(content, footer=2)[0] == AGENTS
+    assert len(agents(f"n,x,y / {NAMED} / Total,7,15", footer=0)[0]) == 4
+    for footer, cause in ((9, "no rows"), (-1, "--footer must be")):
+        with pytest.raises(InputError, match=cause):
+            agents(content, footer=footer)
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (f"n,x,y / {NAMED} / Di,,", "row 5, column x: the value is missing"),
+        (f"n,x,y / {NAMED} / Note 7,3,", "row 5, column y: the value is missing"),
+        (f"n,x,y / {NAMED} / New York,3", "ragged: row 5"),
+        (f"n,x,y / Di,NA,NA / {NAMED}", "row 2, column x: the value is missing"),
+        (f",x,y / Di,NA,NA / {NAMED}", "row 2, column x: the value is missing"),
+        (f"x,y / #DIV/0!,#DIV/0! / {BODY}", "row 2, column x: .* the error #DIV/0!"),
+        ("x,y / 1,2 / 2,4 / ,6", "row 4, column x: the value is missing"),
+        ("x,y / 1,2 / 2,4 / 3,6 / 6,", "row 5, column y: the value is missing"),
+        ("x,y / 1,2 / 2,4 / abc,6", "'abc' is not a number"),
+        ("x,y / 1,1,9 / 2,2,5 / 4,4,0", "ragged"),  # decimal commas, rather than row names
+    ],
+)
+def test_a_faulty_agent_is_not_passed_over(content, cause, agents):
+    with pytest.raises(InputError, match=cause):
+        agents(content)
+
+
+@given(st.lists(st.tuples(st.integers(-9, 9), st.integers(-9, 9)), min_size=2, max_size=8))
+def test_any_labelled_total_goes_and_every_agent_stays(tmp_path_factory, rows):
+    path = tmp_path_factory.getbasetemp() / "totals.csv"
+    x, y = zip(*rows, strict=True)
+    lines = [f"shop {i},{a},{b}" for i, (a, b) in enumerate(rows)]
+    path.write_text("\n".join(["name,x,y", *lines, f"Total,{sum(x)},{sum(y)}"]))
+    assert read_table(path).y == y

@@ -1,0 +1,104 @@
+import io
+import tracemalloc
+import zipfile
+from datetime import date
+
+import openpyxl
+import pytest
+from openpyxl.styles import Font
+
+from exactsp import InputError
+
+ROWS = [["x", "y"], [0, 0], [1, 1], [2, 2]]
+AGENTS = [(0, 0), (1, 1), (2, 2)]
+
+
+def saved(rows, change=None, edits=()):
+    """A workbook, with `edits` made to the XML of its parts."""
+    book, buffer, edited = openpyxl.Workbook(), io.BytesIO(), io.BytesIO()
+    for row in rows:
+        book.active.append(row)
+    if change:
+        change(book.active)
+    book.save(buffer)
+    with zipfile.ZipFile(buffer) as source, zipfile.ZipFile(edited, "w") as target:
+        for name in source.namelist():
+            part = source.read(name).replace(b" />", b"/>").replace(b"<v></v>", b"<v/>")
+            for old, new in edits:
+                part = part.replace(old, new)
+            target.writestr(name, part)
+    return edited.getvalue()
+
+
+@pytest.mark.parametrize("stored", [b"<v/>", b"", b"<v>0</v>"], ids=["openpyxl", "none", "zero"])
+def test_an_uncomputed_formula_is_an_error(stored, agents):
+    with pytest.raises(InputError, match="cell A5 holds a formula that was never computed"):
+        agents(saved([*ROWS, ["=A4+1", "=B4*50"]], edits=[(b"<v/>", stored)]))
+
+
+def test_a_whole_column_of_uncomputed_formulas(agents):
+    book = saved([["x", "y", "z"], [1, 2, "=A2"], [2, 4, "=A3"]])
+    with pytest.raises(InputError, match="cell C2"):
+        agents(book)
+    assert agents(book, x="x", y="y")[0] == [(1, 2), (2, 4)]
+
+
+def test_a_computed_formula_is_its_result(agents):
+    rows = [*ROWS, [7, "=A5"]]
+    assert agents(saved(rows, edits=[(b"<v/>", b"<v>7</v>")]))[0][-1] == (7, 7)
+    zero = [(b"<v/>", b"<v>0</v>"), (b'fullCalcOnLoad="1"', b"")]
+    assert agents(saved(rows, edits=zero))[0][-1] == (7, 0)
+    empty_text = [(b'<c r="A5">', b'<c r="A5" t="str">')]
+    assert agents(saved([*ROWS, ['=""']], edits=empty_text))[0] == AGENTS
+
+
+def test_formatting_and_far_notes_cost_no_memory(agents):
+    def style(sheet):
+        sheet["XFD1"].font = sheet["A1000000"].font = Font(bold=True)
+        sheet["XFD3"] = "checked"
+
+    book = saved(ROWS, style)
+    tracemalloc.start()
+    found, peak = agents(book)[0], tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert found == AGENTS and peak < 10_000_000
+
+
+def test_cells_that_do_not_state_their_place(agents):
+    edits = [(f' r="{column}{row}"'.encode(), b"") for column in ("", "A", "B") for row in "1234"]
+    assert agents(saved(ROWS, edits=edits))[0] == AGENTS
+
+
+def test_notes_beside_the_table(agents):
+    book = saved([ROWS[0], [0, 0, None, "slope", 1], [1, 1, None, "offset", "=B2"], ROWS[3]])
+    for options in ({}, {"x": "x", "y": "y"}):
+        found, notes = agents(book, **options)
+        assert found == AGENTS and "beside" in notes
+
+
+def test_dates_and_booleans(agents):
+    rows = [["day", "g", "y"], [date(2024, 1, 1), True, 5], [date(2024, 1, 2), False, 3]]
+    found, notes = agents(saved(rows))
+    assert found == [(1, 5), (0, 3)] and "column day, which holds dates" in notes
+
+
+def test_a_stray_date(agents):
+    def style(sheet):
+        sheet["B3"].number_format = "yyyy-mm-dd"
+
+    found, notes = agents(saved(ROWS, style))
+    assert found == AGENTS and "cell B3" in notes
+    with pytest.raises(InputError, match=r"row 5, column y: '2024-05-01.* is a date"):
+        agents(saved([*ROWS, [3, date(2024, 5, 1)]]))  # what a spreadsheet makes of a typed 1.5
+
+
+@pytest.mark.parametrize(
+    ("member", "kind"),
+    [("data.csv", "zip archive"), ("xl/workbook.bin", r"\.xlsb"), ("a.npy", "NumPy")],
+)
+def test_other_archives(member, kind, read):
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        archive.writestr(member, "")
+    with pytest.raises(InputError, match=kind):
+        read(buffer.getvalue())
