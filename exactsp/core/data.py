@@ -8,6 +8,7 @@ from itertools import combinations
 from numbers import Integral
 from typing import Any
 
+from exactsp.core.bulk import exact_column, exact_rows
 from exactsp.core.errors import DesignError, InputError
 from exactsp.core.numbers import (
     approximate,
@@ -28,6 +29,8 @@ Sets = tuple[tuple[int, ...], ...]
 
 def as_points(points: Any) -> Points:
     """Points from rows, a flat list (d = 1), text ("0,0 1,0"), or a count of agents (d = 0)."""
+    if (quick := exact_rows(points)) is not None:
+        return quick
     rows = []
     for i, row in enumerate(point_entries(points)):
         try:
@@ -72,7 +75,7 @@ def profile_entries(values: Any, what: str) -> list[Any]:
 
 
 def as_profile(values: Any, x: Points, what: str = "y") -> Profile:
-    y = vector(profile_entries(values, what), what)
+    y = exact_column(values) or vector(profile_entries(values, what), what)
     if len(y) != len(x):
         raise InputError(f"{what} has {count(len(y), 'value')} for {count(len(x), 'point')}")
     return y

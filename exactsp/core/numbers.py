@@ -174,9 +174,13 @@ def show(value: Extended | int) -> str:
     """The exact text of a number: 3, -7/2, inf."""
     if isinstance(value, float):
         return str(value)
-    # Decimal prints integers of any length, where str() stops at 4,300 digits.
-    top = str(Decimal(value.numerator))
-    return top if value.denominator == 1 else f"{top}/{Decimal(value.denominator)}"
+    top = _digits(value.numerator)
+    return top if value.denominator == 1 else f"{top}/{_digits(value.denominator)}"
+
+
+def _digits(number: int) -> str:
+    """Decimal prints integers of any length, where str() stops at 4,300 digits."""
+    return str(number if number.bit_length() < 1000 else Decimal(number))
 
 
 def show_all(values: Sequence[Extended]) -> str:

@@ -98,22 +98,32 @@ def _unframed(lines: list[str]) -> list[str]:
 
 
 def _line_up(rows: list[Row], lines: list[str]) -> None:
-    """In a printed table, find by position the cells that are empty or hold several words.
-
-    pandas, R and SAS print each line of a table as long as the next, with numbers set right.
-    """
-    sample = [lines[k - 1].rstrip() for k, cells in rows[:SAMPLE] if cells and is_number(cells[-1])]
-    length, times = (Counter(map(len, sample)).most_common(1) or [(0, 0)])[0]
-    body = [line for line in sample if len(line) == length]
-    if times < 2 or not any("  " in line for line in body) or any("\t" in line for line in body):
-        return
-    blank = [all(line[p] == " " for line in body) for p in range(length)] + [True]
-    edges = [0, *(p for p in range(1, length + 1) if blank[p] and not blank[p - 1])]
-    for i, (k, words) in enumerate(rows):
-        is_odd = len(words) != len(edges) - 1 or lines[k - 1][: edges[1]].isspace()
-        if is_odd and len(lines[k - 1].rstrip()) == length:
-            cells = [lines[k - 1][start:end].strip() for start, end in pairwise(edges)]
+    """In a printed table, find by position the cells that are empty or hold several words."""
+    edges = _right_edges(rows[:SAMPLE], lines)
+    for i, (k, words) in enumerate(rows if edges else ()):
+        line = lines[k - 1]
+        is_odd = len(words) != len(edges) or line[: edges[0]].isspace()
+        if is_odd and len(line.rstrip()) == edges[-1]:
+            cells = [line[start:end].strip() for start, end in pairwise([0, *edges])]
             parts = [cell.split() for cell in cells]
             splits_a_word = sum(map(len, parts)) != len(words)
             if not splits_a_word and all(count_numbers(part) < 2 for part in parts):
                 rows[i] = k, cells
+
+
+def _right_edges(rows: list[Row], lines: list[str]) -> list[int]:
+    """Where each column ends; nothing unless the table is lined up.
+
+    pandas, R and SAS print each line of a table as long as the next, with numbers set right.
+    """
+    sample = [lines[k - 1].rstrip() for k, cells in rows if cells and is_number(cells[-1])]
+    length, times = (Counter(map(len, sample)).most_common(1) or [(0, 0)])[0]
+    body = [line for line in sample if len(line) == length]
+    if times < 2 or not any("  " in line for line in body) or any("\t" in line for line in body):
+        return []
+    blank = [all(line[p] == " " for line in body) for p in range(length)] + [True]
+    edges = [p for p in range(1, length + 1) if blank[p] and not blank[p - 1]]
+    full = [line for k, _ in rows if len(line := lines[k - 1].rstrip()) == length]
+    sizes = {len(line.split()) for line in (*sample, *full)}
+    # Words that come out even need no lining up, unless row names have no heading.
+    return edges if len(sizes) > 1 or any(line[: edges[0]].isspace() for line in full) else []
