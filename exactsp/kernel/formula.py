@@ -13,7 +13,7 @@ from .budget import cost_of_digits, foresee, paid, spend
 from .reading import InvalidError
 
 #: The steps that a node, and each of its parts, costs to keep until the proof has been checked.
-_NODE, _PART = 12, 6
+_NODE, _PART = 24, 12
 
 #: Coefficients by variable name. The name "" stands for the constant 1.
 Linear = dict[str, Fraction]
@@ -134,7 +134,7 @@ class Formula:
         """A running count: after each literal, reached[j] says that j of them hold so far."""
         undecided = sum(abs(literal) != TRUE for literal in literals)
         needed = k - literals.count(TRUE)
-        foresee(_NODE * max(0, needed - 1) * max(0, undecided - needed))
+        foresee(2 * (_NODE + 2 * _PART) * max(0, needed - 1) * max(0, undecided - needed))
         reached = [TRUE] + [FALSE] * k
         for seen, literal in enumerate(literals, 1):
             for j in range(min(k, seen), max(0, k - len(literals) + seen - 1), -1):
