@@ -80,8 +80,9 @@ class _Cluster:
     """Dask waits for ever for a worker, so we keep count of them."""
 
     def __init__(self, client: Any, parcel: bytes) -> None:
-        self._client, self._had_workers = client, False
+        self._client = client
         self._require_scheduler()
+        self._had_workers = bool(client.nthreads())
         self._parcel = client.submit(bytes, parcel, pure=False)  # sent once to each worker
 
     def submit(self, run: str, piece: Any) -> Any:

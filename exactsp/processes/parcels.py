@@ -7,6 +7,7 @@ would run a script twice, and would miss whatever has changed since.
 import contextlib
 import dataclasses
 import functools
+import inspect
 import io
 import linecache
 import marshal
@@ -30,7 +31,9 @@ from exactsp.processes.siblings import Siblings, codes_in, imported_names, place
 _STAMP = f"exactsp {exactsp.__version__} on Python {sys.version_info[0]}.{sys.version_info[1]}"
 _LOCKS = {type(threading.Lock()): threading.Lock, type(threading.RLock()): threading.RLock}
 _CACHE = type(functools.cache(abs))
-_registry = threading.Lock()  # cloudpickle's list of the modules to send by value is global
+#: Such as `MISSING`, which a copy of a dataclass must share with the library.
+_MARKERS = {id(v): k for k, v in vars(dataclasses).items() if type(v).__module__ == "dataclasses"}
+_global_settings = threading.RLock()
 
 
 def pack(work: object) -> bytes:
@@ -108,6 +111,8 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
             return marshal.loads, (marshal.dumps(value),)
         if kind in _LOCKS:
             return _new_lock, (list(_LOCKS).index(kind),)
+        if id(value) in _MARKERS:
+            return getattr, (dataclasses, _MARKERS[id(value)])
         if isinstance(value, ModuleType):
             if not self._travels(value.__name__, place_of(vars(value))):
                 return NotImplemented
@@ -133,7 +138,7 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
             return kind, (value.__name__, value.__supertype__)
         if kind.__name__ == "TypeAliasType":
             return kind, (value.__name__, value.__value__)
-        with _registered(module):
+        with _global_settings, _registered(module), _any_digits():
             if kind is typing.TypeVar:
                 return self.dispatch_table[kind](value)
             return super().reducer_override(value)
@@ -175,6 +180,10 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
             self.siblings.add(name, self._travels)
         if {"eval", "exec", "globals"} & {n for part in codes_in(code) for n in part.co_names}:
             self._more.append((module, _contents(namespace)))
+        for body in codes_in(code):
+            if not body.co_flags & inspect.CO_OPTIMIZED:  # a class's, which cloudpickle skips
+                used = {k: v for k, v in _contents(namespace).items() if k in body.co_names}
+                self._more.append((module, used))
 
     def _module(self, namespace: dict[str, Any]) -> _Call:
         """The copy of a module, which starts out empty."""
@@ -188,16 +197,26 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
 
 @contextlib.contextmanager
 def _registered(module: ModuleType | None) -> Iterator[None]:
-    with _registry:
-        known = cloudpickle.list_registry_pickle_by_value()
-        if module is None or module.__name__ in known or module.__name__ not in sys.modules:
-            yield
-            return
-        cloudpickle.register_pickle_by_value(module)
-        try:
-            yield
-        finally:
-            cloudpickle.unregister_pickle_by_value(module)
+    known = cloudpickle.list_registry_pickle_by_value()
+    if module is None or module.__name__ in known or module.__name__ not in sys.modules:
+        yield
+        return
+    cloudpickle.register_pickle_by_value(module)
+    try:
+        yield
+    finally:
+        cloudpickle.unregister_pickle_by_value(module)
+
+
+@contextlib.contextmanager
+def _any_digits() -> Iterator[None]:
+    """To find a function's globals, cloudpickle has `dis` spell out every constant."""
+    limit = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(0)
+    try:
+        yield
+    finally:
+        sys.set_int_max_str_digits(limit)
 
 
 def _contents(namespace: dict[str, Any]) -> dict[str, Any]:

@@ -88,7 +88,7 @@ def test_swapped_parameters_are_a_change(where, tmp_path):
     assert sweep(f"{file}:rule", 2, "0 1 2", checkpoint=path).verdict == "exhausted"
     write(PICK.replace("(a, b)", "(b, a)"))
     assert sweep(f"{file}:rule", 2, "0 1 2").verdict == "refuted"
-    with pytest.raises(InputError, match="the function has changed"):
+    with pytest.raises(InputError, match="the function has changed; "):  # by its digest
         sweep(f"{file}:rule", 2, "0 1 2", checkpoint=path)
 
 
@@ -150,7 +150,7 @@ def test_a_damaged_checkpoint_is_refused(damage, tmp_path):
         sweep("l1", 2, "0 1", checkpoint=tmp_path / "saved")
 
 
-@pytest.mark.parametrize("form", ["built-in", "K"])
+@pytest.mark.parametrize("form", ["built-in", "K", "Fraction(1, K)", "hex"])
 def test_a_constant_of_5000_digits(form, tmp_path):
     file = tmp_path / "mine.py"
     value = hex(10**5000) if form == "hex" else "C"

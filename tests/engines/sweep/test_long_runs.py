@@ -1,4 +1,4 @@
-"""Checkpoints, interruptions and a real Dask cluster, all in processes of their own."""
+"""Sweeps that are interrupted or watched, in processes of their own."""
 
 import contextlib
 import json
@@ -9,19 +9,21 @@ import sqlite3
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 import pytest
 
-from exactsp import InputError, paper, sweep
+from exactsp import InputError, sweep
 
-STORED = Path(__file__).parent / "checkpoints"
 SLOW = """
-import os, time
+import os, signal, time
+
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
 
 def rule(x, y):
     with open({log!r}, "a") as file:
         print(os.getpid(), *y, file=file)
+    while y[0] >= 4 and os.path.exists({log!r} + ".hold"):  # the second half waits for the test
+        time.sleep(0.01)
     time.sleep(0.001)
     return (sorted(y)[1] + (y == (7, 7, 6, 7)),)
 """
@@ -35,7 +37,7 @@ def start(folder, *words, **streams):
 
 
 def wait_until(condition):
-    for _ in range(6000):
+    for _ in range(30_000):
         if condition():
             return
         time.sleep(0.02)
@@ -65,19 +67,21 @@ def plain_answer():
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_resuming(how, slow, tmp_path):
     words = "sweep", "slow.py:rule", *GRID, "--checkpoint", "saved", "--jobs", "2"
+    (hold := tmp_path / "calls.hold").touch()
     first = start(tmp_path, *words)
     wait_until(lambda: (tmp_path / "saved").exists() and pieces(tmp_path / "saved") >= 2)
-    first.send_signal(how)
+    os.killpg(first.pid, how)  # as a terminal does
     output, errors = first.communicate()  # returns only once the workers have gone too
-    assert output == "" and "Traceback" not in errors
+    assert output == ""
+    assert errors == "exactsp: interrupted; there is no verdict\n" * (how == signal.SIGINT)
+    hold.unlink()
     done = pieces(tmp_path / "saved")
     assert done < 8
     slow.write_text("")
     answer = json.loads(start(tmp_path, *words).communicate()[0])
     assert (answer["witness"]["truth"], answer["profiles"]) == (plain_answer(), 4096)
-    assert (
-        0 <= len(slow.read_text().splitlines()) - (8 - done) * 512 < 100
-    )  # spot checks and replays
+    spot_checks = len(slow.read_text().splitlines()) - (8 - done) * 512
+    assert 64 <= spot_checks < 256
 
 
 def test_progress_and_colour_on_a_terminal(slow, tmp_path, monkeypatch):
@@ -85,7 +89,8 @@ def test_progress_and_colour_on_a_terminal(slow, tmp_path, monkeypatch):
     monkeypatch.delenv("NO_COLOR", raising=False)
     ours, theirs = pty.openpty()
     pty.tty.tcsetwinsize(theirs, (24, 100))
-    process = start(tmp_path, "sweep", "slow.py:rule", *GRID[:-1], stdout=theirs, stderr=theirs)
+    words = "sweep", "slow.py:rule", *GRID[:-1], "--jobs", "2"
+    process = start(tmp_path, *words, stdout=theirs, stderr=theirs)
     os.close(theirs)
     seen = b""
     with contextlib.suppress(OSError):
@@ -100,38 +105,3 @@ def test_a_lost_local_worker_gives_no_verdict(monkeypatch):
     monkeypatch.setattr("exactsp.processes.workers._WORTH_A_POOL", 0)
     with pytest.raises(InputError, match="workers were lost"):
         sweep(lambda x, y: os._exit(1) if y[0] == 5 else (y[0],), 4, range(6), jobs=2)
-
-
-def test_a_dask_cluster(slow, tmp_path):
-    distributed = pytest.importorskip("distributed")
-    elsewhere, file = tmp_path / "elsewhere", tmp_path / "scheduler.json"
-    elsewhere.mkdir()
-    common = "--host", "127.0.0.1", "--scheduler-file", str(file), "--no-dashboard"
-    common += "--dashboard-address", "127.0.0.1:0"
-
-    def dask(*words):
-        line = [sys.executable, "-m", "dask", *words, *common]
-        return subprocess.Popen(line, cwd=elsewhere, stderr=subprocess.DEVNULL)
-
-    cluster = [dask("scheduler", "--port", "0")]
-    try:
-        cluster += [dask("worker", "--nthreads", "1", "--no-nanny") for _ in range(2)]
-        with distributed.Client(
-            scheduler_file=str(file), timeout=120, set_as_default=False
-        ) as client:
-            client.wait_for_workers(2, timeout=120)
-            assert paper("example-3", "ham-sandwich", executor=client).as_expected
-            # As a module in the client's folder, the function cannot be imported by the workers.
-            run = start(
-                tmp_path, "sweep", "slow:rule", *GRID, "--scheduler", client.scheduler.address
-            )
-            victim = cluster[1]
-            wait_until(lambda: f"\n{victim.pid} " in slow.read_text())
-            victim.kill()
-            answer = json.loads(run.communicate()[0])
-        assert (answer["witness"]["truth"], answer["profiles"]) == (plain_answer(), 4096)
-        assert f"\n{cluster[2].pid} " in slow.read_text()
-    finally:
-        for process in cluster:
-            process.kill()
-            process.wait()

@@ -1,0 +1,2 @@
+def ordered(y):
+    return sorted(y)

@@ -1,0 +1,4 @@
+def lowest(y):
+    from .order import ordered
+
+    return ordered(y)[0]
