@@ -28,7 +28,7 @@ def summary(agents: Sequence["AgentAudit"], asked: int, refuted: bool) -> list[s
     else:
         lines = [
             f"The audit finished only {done:,} of the {asked:,} agents. "
-            f"{some} of those can gain by lying, and the rest may or may not."
+            f"{some} of those can gain by lying. The other {asked - done:,} may or may not."
         ]
     if gainers:
         lines.append(_best_lie(gainers, "" if done == asked else " of those"))

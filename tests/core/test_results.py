@@ -71,7 +71,7 @@ def test_an_audit_cut_short_speaks_only_of_those_it_finished(crowd):
     assert "finished none of the 30" in sampled and str(crowd.witness) in sampled
     honest = audit("l1", 3, [1, 2, 7])
     text = str(replace(honest, verdict="unknown", agents=honest.agents[:1], agents_asked=3))
-    assert "None of those can gain by lying, and the rest may or may not." in text
+    assert "None of those can gain by lying. The other 2 may or may not." in text
 
 
 @pytest.mark.parametrize(
