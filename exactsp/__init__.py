@@ -14,10 +14,12 @@ if TYPE_CHECKING:
     from exactsp.commands.data import audit, fit
     from exactsp.commands.paper import paper
     from exactsp.commands.verify import verify
+    from exactsp.core.brackets import Efficiency
     from exactsp.core.data import Hyperplane
     from exactsp.core.errors import InputError
     from exactsp.core.results import Fit, Result
     from exactsp.engines.audit.agents import influence_bounds
+    from exactsp.engines.efficiency.bracketing import efficiency
     from exactsp.engines.efficiency.ratios import leverage_bound, rss_ratio, worst_case
     from exactsp.engines.impartial_space import additive_form, impartial_space
     from exactsp.engines.prove.deciding import prove
@@ -43,10 +45,12 @@ _HOMES = {
     "commands.data": "audit fit",
     "commands.paper": "paper",
     "commands.verify": "verify",
+    "core.brackets": "Efficiency",
     "core.data": "Hyperplane",
     "core.errors": "InputError",
     "core.results": "Fit Result",
     "engines.audit.agents": "influence_bounds",
+    "engines.efficiency.bracketing": "efficiency",
     "engines.efficiency.ratios": "leverage_bound rss_ratio worst_case",
     "engines.impartial_space": "additive_form impartial_space",
     "engines.prove.deciding": "prove",
@@ -69,6 +73,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "Efficiency",
     "Fit",
     "Hyperplane",
     "InputError",
@@ -80,6 +85,7 @@ __all__ = [
     "claim",
     "constant",
     "crm",
+    "efficiency",
     "fit",
     "generalized_median",
     "grh",

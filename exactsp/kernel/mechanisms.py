@@ -87,8 +87,8 @@ def _grh(run: Run, sets: Any, ranks: Any) -> Plane:
     return b
 
 
-def _resistant_line(run: Run, thirds: bool) -> Plane:
-    """GRH with left medians, on the most even halves or the nearest outer thirds."""
+def _line_sets(run: Run, thirds: bool) -> tuple[list[list[int]], list[int]]:
+    """The most even halves or the nearest outer thirds, and the ranks of their left medians."""
     x, n = _abscissas(run), len(run.x)
     order = sorted(range(n), key=lambda i: x[i])
     cuts = [c for c, (i, j) in enumerate(pairwise(order), 1) if x[i] < x[j]]
@@ -99,7 +99,24 @@ def _resistant_line(run: Run, thirds: bool) -> Plane:
         left = min(cuts, key=lambda c: (abs(3 * c - n), c))
         right = min(cuts, key=lambda c: (abs(3 * c - 2 * n), -c))
     sets = [sorted(order[:left]), sorted(order[right:])]
-    return _grh(run, sets, [(len(members) + 1) // 2 for members in sets])
+    return sets, [(len(members) + 1) // 2 for members in sets]
+
+
+def ranked_sets(spec: Any, run: Run) -> list[tuple[list[int], int]]:
+    """The sets of a GRH fit that `define` has accepted, with their ranks. Otherwise empty."""
+    if spec["name"] in ("brown_mood", "tukey"):
+        return list(zip(*_line_sets(run, spec["name"] == "tukey"), strict=True))
+    return list(zip(spec["sets"], spec["ranks"], strict=True)) if spec["name"] == "grh" else []
+
+
+def loss_slopes(spec: Any, x: list[Point]) -> list[tuple[Fraction, Fraction]]:
+    """Each agent's (low, high) in an accepted `_erm` that has no other terms. Otherwise empty."""
+    if spec["name"] == "leverage_l1":
+        return [(-w, w) for w in numbers(leverage_weights(x))]
+    if spec["name"] not in ("l1", "quantile") or spec["regularizer"] or spec["constraints"]:
+        return []
+    low, high = (number(spec["q"]) - 1, number(spec["q"])) if "q" in spec else (-ONE, ONE)
+    return [(paid(low * w), paid(high * w)) for w in numbers(spec["weights"])]
 
 
 def _quantile(run: Run, q: Any, weights: Any, regularizer: Any, constraints: Any) -> Plane:
@@ -363,8 +380,8 @@ DEFINITIONS: dict[str, tuple[Callable[..., Plane], tuple[str, ...]]] = {
     "leverage_l1": (lambda run: _erm(run, leverage_weights(run.x), [], []), ()),
     "quantile": (_quantile, ("q", *_ERM)),
     "grh": (_grh, ("sets", "ranks")),
-    "brown_mood": (lambda run: _resistant_line(run, thirds=False), ()),
-    "tukey": (lambda run: _resistant_line(run, thirds=True), ()),
+    "brown_mood": (lambda run: _grh(run, *_line_sets(run, thirds=False)), ()),
+    "tukey": (lambda run: _grh(run, *_line_sets(run, thirds=True)), ()),
     "crm": (_crm, ("sources", "targets", "inner", "outer", "intercept")),
     "generalized_median": (_generalized_median, ("phantoms",)),
     "impartial": (_impartial, ("g", "c")),

@@ -22,6 +22,13 @@ def outcome_basis(x: list[Point]) -> list[tuple[Vector, Fraction]]:
     return basis
 
 
+def least_loss(basis: list[tuple[Vector, Fraction]], y: Vector) -> Fraction:
+    """The squared loss of least squares."""
+    moments = [dot(q, y) for q, _ in basis]
+    shares = [m / length for m, (_, length) in zip(moments, basis, strict=True)]
+    return dot(y, y) - dot(moments, shares)
+
+
 def leverages(x: list[Point]) -> Vector:
     """The share of each agent's report in her own least-squares outcome."""
     basis = outcome_basis(x)

@@ -4,13 +4,25 @@ import json
 from fractions import Fraction
 from typing import Any
 
+from .efficiency import require_efficient, require_reached, require_unbeaten
 from .formula import FALSE, TRUE, Formula, Linear, combine, constant, dot, height, variable
 from .mechanisms import Plane, Run, define, disjoint_sets, require_separable
-from .reading import InvalidError, Point, agents, fields, integer, items, numbers, points, word
+from .reading import (
+    InvalidError,
+    Point,
+    agents,
+    fields,
+    integer,
+    items,
+    number,
+    numbers,
+    points,
+    word,
+)
 from .steps import refute
 
-FORMAT = 1
-NEWEST_FORMAT = 2
+#: The newest format.
+FORMAT = 2
 
 PROPERTIES = {
     "sp": "strategyproof",
@@ -26,7 +38,7 @@ def check(certificate: Any) -> str:
     version, kind, statement, hints, evidence = fields(
         certificate, "format", "kind", "statement", "hints", "evidence"
     )
-    integer(version, 1, NEWEST_FORMAT)
+    integer(version, 1, FORMAT)
     return KINDS[word(kind, KINDS)](statement, [numbers(h) for h in items(hints)], evidence)
 
 
@@ -170,6 +182,34 @@ def _different(statement: Any, hints: list[Point], evidence: Any) -> str:
     return f"{_subject(statement)} differs from {_name(other)} on the reports {_list(y)}"
 
 
+def _efficiency(statement: Any, hints: list[Point], evidence: Any) -> str:
+    mechanism, at, lower, upper, y, plane = fields(
+        statement, "mechanism", "points", "lower", "upper", "y", "output"
+    )
+    values, proof = fields(evidence, "values", "upper")
+    run, _ = _output(_concrete({"values": values}), mechanism, at, y, plane, hints)
+    require_reached(run.x, y, plane, lower)
+    if upper == "inf":
+        fields(proof)
+    else:
+        require_efficient(mechanism, _symbolic(Formula(), run.x, "y", hints), number(upper), proof)
+    return (
+        f"{_subject(statement)} has at most {_list(upper)} times the least squared loss, for all "
+        f"real reports, and at least {_list(lower)} times on the reports {_list(y)}"
+    )
+
+
+def _best_efficiency(statement: Any, hints: list[Point], evidence: Any) -> str:
+    mechanism, at, lower, upper = fields(statement, "mechanism", "points", "lower", "upper")
+    below, above = fields(evidence, "lower", "upper")
+    require_unbeaten(x := points(at), number(lower), below)
+    require_efficient(mechanism, _symbolic(Formula(), x, "y", hints), number(upper), above)
+    return (
+        f"{_subject(statement)} has at most {_list(upper)} times the least squared loss, for all "
+        f"real reports, and no strategyproof mechanism there has a worst ratio below {_list(lower)}"
+    )
+
+
 def _separable(statement: Any, hints: list[Point], evidence: Any) -> str:
     at, sets = fields(statement, "points", "sets")
     fields(evidence)
@@ -230,6 +270,8 @@ KINDS = {
     "same": _same,
     "different": _different,
     "fit": _fit,
+    "efficiency": _efficiency,
+    "best-efficiency": _best_efficiency,
     "separable": _separable,
     "inseparable": _inseparable,
 }

@@ -12,6 +12,7 @@ import pytest
 
 import exactsp
 from exactsp import InputError, kernel, prove, replay, separable
+from exactsp.core.numbers import extended
 from exactsp.kernel import InvalidError, UnreadableError, reading
 from exactsp.kernel.__main__ import main
 
@@ -223,6 +224,10 @@ def is_true(kind, s):
         return exactsp.fit(rule, s["points"], s["y"]).hyperplane == exactsp.Hyperplane.of(
             s["output"]
         )
+    if kind.endswith("efficiency"):
+        found = exactsp.efficiency(rule, s["points"])
+        lower, upper = extended(s["lower"]), extended(s["upper"])
+        return found.lower <= upper and lower <= found.upper
     if kind in ("same", "different"):
         return prove(rule, s["points"], same_as=as_mechanism(s["other"])).holds == (kind == "same")
     if kind == "proof":

@@ -5,7 +5,7 @@ from fractions import Fraction
 from random import Random
 from typing import Any
 
-from exactsp.core.data import Profile, as_points, as_profile
+from exactsp.core.data import Profile, as_points, as_profile, require_same_order
 from exactsp.core.numbers import Extended, whole
 from exactsp.geometry.squares import LeastSquares
 from exactsp.mechanisms.catalog import as_mechanism
@@ -25,6 +25,7 @@ def rss_ratio(mechanism: Any, points: Any, y: Any) -> Extended:
     >>> rss_ratio("l1", [0, 1, 2], [0, 1, 0])
     Fraction(3, 2)
     """
+    require_same_order(points, y)
     x = as_points(points)
     truth = as_profile(y, x)
     return LeastSquares(x).ratio(truth, as_mechanism(mechanism).at(x)(truth))
