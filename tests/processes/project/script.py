@@ -6,6 +6,7 @@ import json
 import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 print("the script runs")
 host, *address = sys.argv[1:]
@@ -26,7 +27,8 @@ QUESTIONS = {
     "configured": lambda: exactsp.prove(mine.configured, X, timeout=600),
     "late": lambda: exactsp.audit(mine.late, [0, 1, 3], [2, 0, 1], timeout=600),
     "rounded": lambda: exactsp.prove(mine.rounded, X, timeout=600),
-    "lambda": lambda: exactsp.sweep(lambda x, y: mine.late(x, y), X, range(13), "gsp"),
+    # A sweep gives tracing a fixed time, and its reason says whether that was enough.
+    "lambda": lambda: replace(exactsp.sweep(lambda x, y: mine.late(x, y), X, range(13)), reason=""),
 }
 
 
