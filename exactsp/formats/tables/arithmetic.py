@@ -4,11 +4,14 @@ import math
 import statistics
 from fractions import Fraction
 from itertools import accumulate, combinations
+from operator import mul
 from typing import NamedTuple
 
+from exactsp.core.bulk import denominator, numerator
 from exactsp.formats.tables.grid import SAMPLE, Grid
 from exactsp.formats.tables.values import numbers_of
 
+_ZERO = Fraction(0)
 #: What a sum that was taken in floating point may be off by, as a share of itself.
 _ROUNDOFF = Fraction(1, 10**12)
 #: Past this many denominators a column is no list of decimals, and too slow to add up.
@@ -83,16 +86,17 @@ class Arithmetic:
     def _running_totals(self, k: int) -> _RunningTotals | None:
         if k not in self._totals:
             values = numbers_of(self._grid, k)
-            ratios = [(0, 0) if v is None else v.as_integer_ratio() for v in values]
-            denominators = {q for _, q in ratios} - {0}
+            terms = [_ZERO if v is None else v for v in values]
+            denominators = set(map(denominator, terms))
             self._totals[k] = None
             if len(denominators) <= _DENOMINATORS:
                 common = math.lcm(*denominators)
-                factors = {0: 0} | {q: common // q for q in denominators}
+                factors = {q: common // q for q in denominators}
+                scaled = map(mul, map(numerator, terms), map(factors.get, map(denominator, terms)))
                 self._totals[k] = _RunningTotals(
                     common,
-                    list(accumulate([p * factors[q] for p, q in ratios], initial=0)),
-                    list(accumulate([q > 0 for _, q in ratios], initial=0)),
+                    list(accumulate(scaled, initial=0)),
+                    list(accumulate([v is not None for v in values], initial=0)),
                 )
         return self._totals[k]
 

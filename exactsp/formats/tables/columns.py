@@ -35,6 +35,7 @@ class Kind(Enum):
     LABELS = "labels"
     DATES = "dates"
     NOTHING = "no values"
+    ASIDES = "notes beside the table"
 
 
 @dataclass(frozen=True)
@@ -96,11 +97,15 @@ def _find_column(grid: Grid, name: str | int) -> int:
 
 def classify(grid: Grid) -> list[Kind]:
     kinds: list[Kind] = []
+    named = [k for k, name in enumerate(grid.names) if not row_numbers.is_unnamed(name)]
+    end = named[-1] + 1 if named else grid.width
     for k in range(grid.width):
         kind = _kind(grid, k)
         leading = Kind.NUMBERS not in kinds and Kind.TRUTHS not in kinds
         if kind is Kind.NUMBERS and row_numbers.holds_row_numbers(grid, k, leading):
             kind = Kind.ROW_NUMBERS
+        elif k > end and kinds[end] is Kind.NOTHING and kind is not Kind.NOTHING:
+            kind = Kind.ASIDES  # past the last name and a gap, as pandas takes in a sheet
         kinds.append(kind)
     return kinds
 

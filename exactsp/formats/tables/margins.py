@@ -104,6 +104,8 @@ def drop_closing_text(grid: Grid) -> None:
     numeric, start = grid.numeric_columns(), None
     for i in reversed(range(1, len(grid.rows))[-SAMPLE:]):
         cells = grid.rows[i][1]
+        if not any(cells):  # only in a data frame
+            continue
         entries = [cells[k] for k in numeric if k < len(cells)]
         if count_numbers(entries) == len(numeric) and _fits(grid, cells):
             break

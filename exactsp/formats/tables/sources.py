@@ -15,6 +15,8 @@ from exactsp.formats.tables.text import text_grid
 
 MAX_BYTES = 200_000_000
 
+#: What a data frame has where its file had an empty cell.
+_BLANKS = frozenset({"nan", "None", "<NA>", "NaT"})
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -43,7 +45,7 @@ def file_grid(
 
 def frame_grid(frame: Any) -> Grid:
     """Its rows count from 0, by position."""
-    columns = [list(map(cell_text, column)) for column in frame_columns(frame)]
+    columns = [list(map(_cell_text, column)) for column in frame_columns(frame)]
     rows = list(enumerate(map(list, zip(*columns, strict=True))))
     grid = Grid(rows, names=list(map(str, frame.columns)), width=len(columns), is_frame=True)
     grid.require_rows()
@@ -54,10 +56,11 @@ def frame_grid(frame: Any) -> Grid:
     return grid
 
 
-def cell_text(value: object) -> str:
+def _cell_text(value: object) -> str:
     if type(value) is Fraction:  # spaced, so that 2024/11 is not taken for a month
         return show(Fraction(int(value.numerator), int(value.denominator))).replace("/", " / ")
-    return str(value).strip()
+    text = str(value).strip()
+    return "" if text in _BLANKS else text
 
 
 def _read(source: PathLike) -> bytes:

@@ -130,9 +130,8 @@ def _fault(grid: Grid, i: int, k: int) -> InputError:
     place = f"row {line}, column {grid.name(k)}"
     if is_missing(cell):
         option = "drop_missing=True, like --drop-missing," if grid.is_frame else "--drop-missing"
-        return InputError(
-            f"{place}: the value is missing ({quoted(cell)}); {option} leaves out such rows"
-        )
+        shown = f" ({quoted(cell)})" if cell else ""
+        return InputError(f"{place}: the value is missing{shown}; {option} leaves out such rows")
     if is_error(cell):
         return InputError(f"{place}: the spreadsheet shows the error {cell} in place of a number")
     if is_date(cell):

@@ -1,5 +1,6 @@
 """Which columns are predictors, and which is the response."""
 
+import io
 import json
 from fractions import Fraction as F
 
@@ -183,6 +184,14 @@ def test_a_frame_follows_the_rules_of_a_file(tmp_path):
     assert [note.replace("row 4", "row 6") for note in direct.notes] == list(saved.notes)
     result = audit("l1", frame, agent=0, drop_missing=True)
     assert (result.response, result.columns, result.notes) == ("y", ("x", "g"), direct.notes)
+
+
+def test_a_frame_that_was_read_from_an_untidy_file():
+    text = "n,x,y,,,\n,m,kg,,,\nA,1,1,,slope,1\nB,2,5,,,\nC,4,4,,,\n,7,10,,,\nSource: us,,,,,"
+    table = read_table(pd.read_csv(io.StringIO(text)))
+    assert (table.x, table.y) == (((1,), (2,), (4,)), (1, 5, 4))
+    with pytest.raises(InputError, match="row 2, column x: the value is missing"):
+        read_table(pd.DataFrame({"x": [1, 2, None], "y": [1, 2, None]}))
 
 
 def test_a_frames_index():
