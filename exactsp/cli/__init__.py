@@ -3,9 +3,12 @@
 import contextlib
 import errno
 import gc
+import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
 
 from exactsp.cli.streams import UnwritableError, Watched
 from exactsp.core.errors import InputError, printable
@@ -13,16 +16,46 @@ from exactsp.core.errors import InputError, printable
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit code."""
-    if arguments is None:
-        arguments = sys.argv[1:]
-        gc.set_threshold(100_000)  # a table is many small objects, and none of them is garbage
-        if hasattr(signal, "SIGCHLD"):  # if it is ignored, every child seems to have succeeded
-            signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+    if arguments is not None:
+        return _exit_code(partial(_run, arguments))
+    gc.set_threshold(100_000)  # a table is many small objects, and none of them is garbage
+    if hasattr(signal, "SIGCHLD"):  # if it is ignored, every child seems to have succeeded
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+    command = partial(_exit_code, partial(_run, sys.argv[1:]))
+    return _exit_code(partial(_apart, command)) if _memory_is_limited() else command()
+
+
+def _memory_is_limited() -> bool:
+    if sys.platform == "win32":
+        return False
+    import resource
+
+    limits = resource.RLIMIT_AS, resource.RLIMIT_DATA
+    return any(resource.getrlimit(limit)[0] != resource.RLIM_INFINITY for limit in limits)
+
+
+def _apart(command: Callable[[], int]) -> int:
+    """When it is refused memory, NumPy's OpenBLAS ends the process itself, with exit code 1."""
+    from exactsp.processes.children import children
+
+    def job(channel: Any) -> None:
+        try:
+            channel.send(command())
+        except SystemExit as done:
+            channel.send(done.code)
+
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # it asks for a buffer for each
+    with children(job, at_any_risk=True) as (channel,), contextlib.suppress(EOFError, OSError):
+        return int(channel.recv())
+    raise InputError("the process died, probably at this host's memory limit; there is no verdict")
+
+
+def _exit_code(command: Callable[[], int]) -> int:
     output = Watched(sys.stdout, "standard output")
     errors = Watched(sys.stderr, "standard error", needed=False)
     with contextlib.redirect_stdout(output), contextlib.redirect_stderr(errors):
         try:
-            return _run(arguments)
+            return _explained(command)
         except UnwritableError as error:
             if error.cause.errno == errno.EPIPE:  # the reader has gone, as `head` does
                 return 141
@@ -30,14 +63,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(arguments: Sequence[str]) -> int:
-    options = None
+    from exactsp.cli.arguments import parse
+
+    options = parse(arguments)
+    from exactsp.cli.running import run
+
     try:
-        from exactsp.cli.arguments import parse
+        return run(options)
+    except SystemExit:
+        raise InputError("the code under test called exit(); there is no verdict") from None
 
-        options = parse(arguments)
-        from exactsp.cli.running import run
 
-        code = run(options)
+def _explained(command: Callable[[], int]) -> int:
+    try:
+        code = command()
         sys.stdout.flush()
         return code
     except InputError as error:
@@ -49,8 +88,6 @@ def _run(arguments: Sequence[str]) -> int:
     except UnwritableError:
         raise
     except SystemExit:
-        if options is not None:
-            return _stop("error: the code under test called exit(); there is no verdict", 2)
         sys.stdout.flush()  # of --help or --version
         raise
     except BaseException:

@@ -12,9 +12,9 @@ REFUTED = "replay ols --points '0 1 2' --truth '0 1 0' --reports '0 3 0'"
 needs_full_disk = pytest.mark.skipif(not os.path.exists("/dev/full"), reason="no /dev/full")
 
 
-def shell(words, unbuffered=""):
+def shell(words, unbuffered="", first=":"):
     environment = os.environ | {"PYTHONUNBUFFERED": unbuffered, "PYTHON": sys.executable}
-    line = f'"$PYTHON" -m exactsp {words}'
+    line = f'{first}; "$PYTHON" -m exactsp {words}'
     done = subprocess.run(line, shell=True, capture_output=True, text=True, env=environment)
     return done.returncode, done.stdout, done.stderr
 
@@ -48,6 +48,16 @@ def test_a_claim_that_leaves(failure, cli):
 def test_running_out_of_memory(cli, monkeypatch):
     monkeypatch.setattr("exactsp.cli.running.run", lambda _: bytes(2**62))
     assert cli("mechanisms") == (2, "", "exactsp: error: out of memory; there is no verdict\n")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems ignore the limit")
+def test_a_native_exit_under_a_memory_limit(tmp_path):
+    (tmp_path / "mine.py").write_text("import os\nos._exit(1)  # as OpenBLAS does\n")
+    limited = {"first": f"cd '{tmp_path}'; ulimit -v 8000000"}
+    code, _, errors = shell("prove mine.py:f --agents 1", **limited)
+    assert code == 2 and "memory limit" in errors
+    assert shell(REFUTED, **limited)[0] == 1
+    assert shell("--version", **limited)[0] == 0
 
 
 @pytest.mark.parametrize(
