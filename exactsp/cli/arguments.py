@@ -31,6 +31,10 @@ COMMANDS = {
         "Are these sets well separable?",
         'separable --points "0,0 1,0 5,0 0,5" --sets "[[0,1],[2],[3]]"',
     ),
+    "efficiency": (
+        "At worst, how many times the least squared loss does it have?",
+        'efficiency leverage_l1 --points "0 1 2 3 9" --plot worst.svg',
+    ),
     "verify": ("Is this certificate valid?", "verify proof.json"),
     "mechanisms": ("List the built-in mechanisms and their options.", "mechanisms"),
 }
@@ -83,7 +87,8 @@ def _add_options(parser: _Parser, command: str) -> None:
         if command in commands.split():
             parser.add_argument(*names, **details)
 
-    incentives, located = "sweep search prove replay", "sweep search prove replay separable"
+    incentives = "sweep search prove replay"
+    located = f"{incentives} separable efficiency"
     add(
         f"fit audit {incentives}",
         "mechanism",
@@ -95,6 +100,13 @@ def _add_options(parser: _Parser, command: str) -> None:
         "data",
         metavar="DATA",
         help="a CSV, TSV, text or xlsx table; - for standard input",
+    )
+    add(
+        "efficiency",
+        "mechanism",
+        nargs="?",
+        metavar="MECH",
+        help="a built-in, or file.py:function (default: the best strategyproof mechanism)",
     )
     add("verify", "file", metavar="FILE")
     add("paper", "claims", nargs="*", metavar="CLAIM", help="ids, or a .py file of your own claims")
@@ -134,7 +146,8 @@ def _add_options(parser: _Parser, command: str) -> None:
     add(
         "prove", "--same-as", metavar="MECH", help="ask instead whether two mechanisms are the same"
     )
-    add("prove audit", "--timeout", default=60, metavar="S", help="in seconds (default 60)")
+    timed = "prove audit efficiency"
+    add(timed, "--timeout", default=60, metavar="S", help="in seconds (default 60)")
     add("prove", "--method", default="auto", help="auto (default), or z3 to forgo counting proofs")
     add("prove", "--smtlib", metavar="FILE", help="write the question as SMT-LIB")
     add("search", "--seed", type=int, default=0, metavar="S", help="default 0")

@@ -6,6 +6,7 @@ import shutil
 import sys
 from dataclasses import replace
 
+from exactsp.core.brackets import Efficiency
 from exactsp.core.layout import WIDTH
 from exactsp.core.reports import Report
 from exactsp.core.results import Fit, Result
@@ -19,11 +20,13 @@ _COLOURS = {
 _VERDICT = r"(?m)(^|^ +- |^\S+  +)({})(?=:| \(expected|  )"
 
 
-def text_of(answer: Result | Fit | Report, verbose: bool = False) -> str:
+def text_of(answer: Result | Fit | Report | Efficiency, verbose: bool = False) -> str:
     """An answer as a command prints it: without its notes, which go to standard error."""
     width = min(WIDTH, shutil.get_terminal_size((WIDTH, 0)).columns)
     if isinstance(answer, Report):
         return answer.describe(verbose, width)
+    if isinstance(answer, Efficiency):
+        return str(answer)
     if isinstance(answer, Fit):
         return str(replace(answer, notes=()))
     return replace(answer, notes=()).describe(verbose, width)

@@ -12,6 +12,7 @@ import exactsp
 from exactsp.cli.hosting import cluster, scratch
 from exactsp.cli.printing import show, text_of
 from exactsp.cli.tables import given_table
+from exactsp.core.brackets import Efficiency
 from exactsp.core.data import as_points, as_profile, require_agents
 from exactsp.core.errors import InputError
 from exactsp.core.files import require_writable, write_file
@@ -48,7 +49,7 @@ def run(o: Namespace) -> int:
     show(documents.to_json(answer, o.command) if o.json else text)
     for note in notes:
         print(f"exactsp: note: {note}", file=sys.stderr)
-    if isinstance(answer, Result):
+    if isinstance(answer, Result | Efficiency):
         return _EXITS[answer.verdict]
     return int(isinstance(answer, Report) and not answer.as_expected)
 
@@ -135,7 +136,7 @@ def _misreport(o: Namespace, table: Table | None, points: Any) -> dict[str, Any]
     return {"truth": truth, "reports": reports, "coalition": coalition}
 
 
-def _save(o: Namespace, answer: Result | Fit | Report, notes: list[str]) -> str:
+def _save(o: Namespace, answer: Result | Fit | Report | Efficiency, notes: list[str]) -> str:
     """Write the files that were asked for, and return the text for standard output."""
     if isinstance(answer, Report):
         if o.html:

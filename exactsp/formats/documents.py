@@ -4,12 +4,14 @@ import json
 from pathlib import Path
 from typing import Any
 
+from exactsp.core.brackets import Efficiency
 from exactsp.core.errors import InputError, printable
 from exactsp.core.files import PathLike, write_file
 from exactsp.core.numbers import encode
 from exactsp.core.reports import ClaimReport, Evidence, Report
 from exactsp.core.results import Certificate, Fit, Result
 from exactsp.core.witnesses import Witness
+from exactsp.formats.brackets import efficiency_body
 
 FORMAT = 1
 
@@ -18,7 +20,9 @@ def document(body: dict[str, Any]) -> str:
     return json.dumps({"format": FORMAT, **encode(body)})
 
 
-def to_json(answer: Result | Fit | Report, command: str) -> str:
+def to_json(answer: Result | Fit | Report | Efficiency, command: str) -> str:
+    if isinstance(answer, Efficiency):
+        return document(efficiency_body(answer))
     if isinstance(answer, Report):
         return document({"depth": answer.depth, "claims": list(map(_claim, answer.claims))})
     if isinstance(answer, Fit):
