@@ -18,6 +18,16 @@ _ROUNDOFF = Fraction(1, 10**12)
 _DENOMINATORS = 2000
 
 
+class Expectation(NamedTuple):
+    """What a row's label says about its numbers."""
+
+    may_be_sum: bool
+    is_median: bool
+    #: Whether a mean may be rounded to its last decimal, and whether even to a whole number.
+    rounded: bool
+    loosely: bool
+
+
 class Match(NamedTuple):
     column: int
     is_sum: bool
@@ -45,10 +55,8 @@ class Arithmetic:
             return False
         return len(rows) == 1 or any(values[j] != values[i] for j in rows[:SAMPLE])
 
-    def match(
-        self, k: int, i: int, rows: range, *, rounded: bool, loosely: bool, median: bool
-    ) -> Match | None:
-        """A mean may be `rounded` to its last decimal, and `loosely` to a whole number too."""
+    def match(self, k: int, i: int, rows: range, expected: Expectation) -> Match | None:
+        may_be_sum, is_median, rounded, loosely = expected
         values, totals = numbers_of(self._grid, k), self._running_totals(k)
         value = values[i]
         if totals is None or value is None:
@@ -58,11 +66,12 @@ class Arithmetic:
             return None
         scaled = totals.numerators[rows.stop] - totals.numerators[rows.start]
         total, centre = (Fraction(scaled, totals.denominator * n) for n in (1, size))
-        if median:
+        if is_median:
             centre = statistics.median(v for j in rows if (v := values[j]) is not None)
         step, slack = _last_place(value), abs(value) * _ROUNDOFF
         # Rounded figures need not add up to their rounded total.
-        is_sum = abs(total - value) <= max(slack, loosely * min(step * size / 2, abs(value) / 100))
+        drift = min(step * size / 2, abs(value) / 100) if loosely else 0
+        is_sum = may_be_sum and abs(total - value) <= max(slack, drift)
         if not is_sum and abs(centre - value) > max(slack, step / 2):
             return None
         terms = [v for j in rows[:SAMPLE] if (v := values[j])]

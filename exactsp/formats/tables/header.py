@@ -95,7 +95,7 @@ def _starts_the_data(rows: list[Row], k: int, width: int) -> bool:
 
 
 def _yields_to_next_row(rows: list[Row], k: int, named: Sequence[str]) -> bool:
-    """Of two rows of text, the first is the header and the second holds units, or else this."""
+    """Whether the header is the second of two rows of text. Otherwise that one holds units."""
     if k + 2 >= len(rows):
         return False
     first, second = filled(rows[k][1]), filled(rows[k + 1][1])
@@ -165,20 +165,18 @@ def _is_comment(cells: list[str]) -> bool:
 
 
 def _hash_is_a_name(rows: list[Row], top: int) -> bool:
-    """Whether the # is itself the name of the first column."""
-    return top + 1 == len(rows) or (_is_words(rows[top]) and _spans(rows[top][1], rows, top + 1))
+    """Whether the # is itself the name of the first column, or a part of it."""
+    if top + 1 == len(rows):
+        return True
+    cells = rows[top][1]
+    as_long = len(filled(cells)) > 1 and len(cells) == len(rows[top + 1][1])
+    return _is_words(rows[top]) and (as_long or _spans(cells, rows, top + 1))
 
 
 def _spans(names: list[str], rows: list[Row], start: int) -> bool:
     """Whether the names reach just as far as the data from `start` on."""
-    return extent(names) == max(
-        (
-            extent(cells)
-            for _, cells in rows[start : start + 10]
-            if count_numbers(cells) and not _is_comment(cells)
-        ),
-        default=0,
-    )
+    data = [cells for _, cells in rows[start : start + 10] if not _is_comment(cells)]
+    return extent(names) == max(map(extent, filter(count_numbers, data)), default=0)
 
 
 def _uncomment(grid: Grid, top: int) -> bool:
@@ -188,7 +186,8 @@ def _uncomment(grid: Grid, top: int) -> bool:
     names = [first, *cells[1:]] if first else cells[1:]
     if not cells[0] or not _spans(names, grid.rows, top + 1):
         return False
-    if count_numbers(names) and not _years(names):
+    is_a_column = not first and len(cells) == len(grid.rows[-1][1]) and grid.delimiter != " "
+    if is_a_column or (count_numbers(names) and not _years(names)):
         return False
     grid.rows[top] = line, names
     return True

@@ -58,6 +58,8 @@ def drop_side_block(grid: Grid, named: Sequence[str]) -> None:
 def _is_aside(rows: list[list[str]], gap: int, named: Sequence[str]) -> bool:
     """False where the table itself goes on past the gap."""
     body = [i for i, cells in enumerate(rows) if count_numbers(cells[:gap])]
+    if len(body) > 1 and body[1] > body[0] + 1:  # a title with a number in it
+        del body[0]
     if not body:
         return False
     above = rows[body[0] - 1] if body[0] else None

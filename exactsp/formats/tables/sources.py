@@ -36,11 +36,14 @@ def file_grid(
 
         return workbook_grid(data, sheet, skip)
     try:
-        text = _decode(data, encoding)
+        text, is_guess = _decode(data, encoding)
     except InputError:
         refuse_by_name(str(source))
         raise
-    return text_grid(text, delimiter, skip)
+    grid = text_grid(text, delimiter, skip)
+    if is_guess:
+        grid.note("the text is not UTF-8, and was read as Windows-1252; --encoding names another")
+    return grid
 
 
 def frame_grid(frame: Any) -> Grid:
@@ -76,7 +79,9 @@ def _read(source: PathLike) -> bytes:
     return bytes(data)
 
 
-def _decode(data: bytes, encoding: str | None) -> str:
+def _decode(data: bytes, encoding: str | None) -> tuple[str, bool]:
+    """The text, and whether its code page is a guess."""
+    is_guess = False
     encoding = encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and 4 * data[:2000].count(0) > len(data[:2000]):
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
@@ -88,7 +93,7 @@ def _decode(data: bytes, encoding: str | None) -> str:
         if encoding:
             raise InputError(f"it is not {printable(encoding)} text; name its --encoding") from None
         # Code pages agree on digits, so a wrong guess can garble a name but never a number.
-        text = data.decode("cp1252", "replace")
+        text, is_guess = data.decode("cp1252", "replace"), True
     if "\0" in text:
         raise InputError("it is not text, nor an .xlsx workbook")
-    return text.lstrip("\ufeff")
+    return text.lstrip("\ufeff"), is_guess

@@ -5,20 +5,31 @@ others. So the less that a row's label sets it apart, the more its arithmetic mu
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from enum import IntEnum
 from functools import cached_property
 from itertools import islice
 
-from exactsp.formats.tables.arithmetic import Arithmetic, Match
+from exactsp.formats.tables.arithmetic import Arithmetic, Expectation, Match
 from exactsp.formats.tables.cells import is_missing, is_text
 from exactsp.formats.tables.columns import Kind, Roles
 from exactsp.formats.tables.grid import SAMPLE, Grid
 
+_AVERAGES = (
+    "mean",
+    "average",
+    "avg",
+    "median",
+    "mittelwert",
+    "durchschnitt",
+    "moyenne",
+    "promedio",
+)
 _WORDS = (
-    *("total", "totals", "subtotal", "sum", "mean", "average", "avg", "median", "overall"),
-    *("summe", "gesamt", "insgesamt", "mittelwert", "durchschnitt", "somme", "moyenne", "suma"),
-    *("promedio", "totale", "totaal", "\u03c3", "\u0438\u0442\u043e\u0433\u043e", "\u5408\u8ba1"),
+    *("total", "totals", "subtotal", "sum", "overall", "summe", "gesamt", "insgesamt", "somme"),
+    *("suma", "totale", "totaal", "\u03c3", "\u0438\u0442\u043e\u0433\u043e", "\u5408\u8ba1"),
+    *_AVERAGES,
 )
 _SUMMARY = re.compile(rf"(?<![^\W_])(?:{'|'.join(_WORDS)})(?![^\W_])|^all$")
 #: These count only beside a total or an average.
@@ -27,6 +38,8 @@ _STATISTIC = re.compile(r"(?:n|count|min|max|minimum|maximum|sd|se|std.*|var.*|\
 _TAIL = 12
 #: From this many rows on, a sum is hardly an accident.
 _MANY = 4
+#: The search for subtotals ends after this many rows that were none.
+_PATIENCE = 50
 
 
 class _Belief(IntEnum):
@@ -43,28 +56,30 @@ def drop_summaries(grid: Grid, roles: Roles) -> None:
             )
             grid.drop(rows)
             judge = _Judge(grid, roles)
+        judge.discount_recurring_words()
     _point_out_doubts(judge)
 
 
 def _subtotals(judge: "_Judge") -> list[int]:
     """Rows amid the table that sum up those since the last such row."""
-    found: list[int] = []
-    group, start, misses = range(0), 0, 0
-    suspects = judge.suspects
-    last_agent = max(set(range(judge.size)[-_TAIL - 1 :]) - set(suspects), default=0)
-    for i in suspects:
-        if (i > last_agent and not found) or misses > 50:
+    found: dict[int, bool] = {}  # for each, whether it holds sums
+    group, start, missed = range(0), 0, list[int]()
+    last_agent = max(set(range(judge.size)[-_TAIL - 1 :]) - set(judge.suspects), default=0)
+    for i in judge.suspects:
+        if (i > last_agent and not found) or len(missed) > _PATIENCE:
             break
         group = range(start, i) or group
         matches = judge.matches(i, group) if group else []
         adds_up = all(match and match.is_sum and match.terms > 1 for match in matches)
         agrees = matches and all(matches) and (adds_up or judge.is_named(i))
         if agrees and judge.belief(i, group) is _Belief.SUMMARY:
-            found.append(i)
-            start, misses = i + 1, 0
+            found[i], start = adds_up, i + 1
         else:
-            misses += 1
-    return found if len(found) > 1 or all(map(judge.is_named, found)) else []
+            missed.append(i)
+    # A label that agents also carry, such as a grade of "average", only agreed by chance.
+    common = {word for i in missed if i < last_agent for word in judge.summary_words(i)}
+    rows = [i for i in found if not common & judge.summary_words(i)]
+    return rows if len(rows) > 1 or all(found[i] and judge.is_named(i) for i in rows) else []
 
 
 def _closing_rows(judge: "_Judge") -> range:
@@ -99,7 +114,7 @@ def _opening_row(judge: "_Judge") -> list[int]:
 
 def _point_out_doubts(judge: "_Judge") -> None:
     grid, last = judge.grid, judge.size - 1
-    amid = [i for i in judge.suspects if i < last and set(judge.labels(i)) & set(_WORDS)]
+    amid = [i for i in judge.suspects[:SAMPLE] if i < last and set(judge.labels(i)) & set(_WORDS)]
     if amid:
         grid.note(f"read {grid.place(amid)} among the agents, though labelled like a summary")
     if last and (judge.is_named(last) or judge.belief(last, range(last)) is _Belief.DOUBT):
@@ -125,14 +140,24 @@ class _Judge:
         #: Wherever a label may stand.
         self.texts = [*having(Kind.LABELS, Kind.DATES, Kind.ROW_NUMBERS), *self.used[:1]]
         self.arithmetic = Arithmetic(grid)
+        self._ordinary: set[str] = set()
 
     def labels(self, i: int) -> list[str]:
         line, cells = self.grid.rows[i]
         texts = [cells[k] for k in self.naming] + list(filter(is_text, cells))
         return [text.lower() for text in (*texts, self.grid.captions.get(line, "")) if text]
 
+    def summary_words(self, i: int) -> set[str]:
+        return set(filter(_SUMMARY.search, self.labels(i))) - self._ordinary
+
     def is_named(self, i: int) -> bool:
-        return any(map(_SUMMARY.search, self.labels(i)))
+        return bool(self.summary_words(i))
+
+    def discount_recurring_words(self) -> None:
+        """With subtotals gone, a label that several rows share marks no summary."""
+        ends = {*self.suspects[:SAMPLE], *self.suspects[-SAMPLE:]}
+        uses = Counter(word for i in ends for word in self.summary_words(i))
+        self._ordinary |= {word for word, times in uses.items() if times > 1}
 
     @cached_property
     def suspects(self) -> list[int]:
@@ -152,28 +177,39 @@ class _Judge:
 
     def _matches(self, i: int, rows: range, columns: list[int]) -> Iterator[Match | None]:
         """For each column that has a number in row `i`, and could tell a summary from an agent."""
-        named, apart = self.is_named(i), self._stands_apart(i, rows)
-        median = any("median" in label for label in self.labels(i))
+        words = " ".join(self.summary_words(i))
+        expected = Expectation(
+            may_be_sum=not any(word in words for word in _AVERAGES),
+            is_median="median" in words,
+            rounded=bool(words) or self._stands_apart(i, rows),
+            loosely=bool(words),
+        )
         for k in columns:
             if self.arithmetic.can_tell(k, i, rows):
-                yield self.arithmetic.match(
-                    k, i, rows, rounded=named or apart, loosely=named, median=median
-                )
+                yield self.arithmetic.match(k, i, rows, expected)
 
     def belief(self, i: int, rows: range) -> _Belief:
-        named, cells = self.is_named(i), self.grid.rows[i][1]
+        if self.is_named(i):
+            return self._belief_in_named(i, rows)
         half = islice(self._matches(i, rows, self.used), (len(self.measures) + 1) // 2)
-        if not named and not any(half):
-            return _Belief.AGENT  # nearly always, and without adding up every column
+        # Nearly always an agent, and that shows without adding up every column.
+        return self._belief_in_unnamed(i, rows) if any(half) else _Belief.AGENT
+
+    def _belief_in_named(self, i: int, rows: range) -> _Belief:
+        """A firm may be called Total, so the word needs some support."""
+        cells, matches = self.grid.rows[i][1], self.matches(i, rows)
+        found = [match for match in matches if match]
+        if 2 * len(found) > len(matches) or any(m.is_sum and m.terms > 1 for m in found):
+            return _Belief.SUMMARY
+        gaps = any(not cells[k] or is_text(cells[k]) for k in self.used if k in self.numeric)
+        no_agent = gaps or not matches or self._breaks_the_count(i, rows)
+        return _Belief.SUMMARY if no_agent and len(rows) > 1 else _Belief.DOUBT
+
+    def _belief_in_unnamed(self, i: int, rows: range) -> _Belief:
         matches = self.matches(i, rows)
         found = [match for match in matches if match]
         most, every = 2 * len(found) > len(matches), len(found) == len(matches)
         sums = [match for match in found if match.is_sum and match.terms > 2]
-        if named:
-            adds_up = any(match.is_sum and match.terms > 1 for match in found)
-            gaps = any(not cells[k] or is_text(cells[k]) for k in self.used if k in self.numeric)
-            no_agent = len(rows) > 1 and (gaps or not matches or self._breaks_the_count(i, rows))
-            return _Belief.SUMMARY if most or adds_up or no_agent else _Belief.DOUBT
         if self._stands_apart(i, rows) or (sums and not self._first_number(i)):
             sure = (every and len(rows) > 1) or (most and len(rows) > 2)
             return _Belief.SUMMARY if sure else _Belief.AGENT
@@ -230,9 +266,8 @@ class _Judge:
 
 def _differ(one: str, other: str) -> bool:
     """Whether two shapes are too far apart for names of one kind, as Ann and Dave are not."""
-    return ("9" in one) != ("9" in other) or max(len(one), len(other)) >= 2 * min(
-        len(one), len(other)
-    )
+    shorter, longer = sorted([len(one), len(other)])
+    return ("9" in one) != ("9" in other) or longer >= 2 * shorter
 
 
 def _shape(label: str) -> str:

@@ -16,7 +16,8 @@ from exactsp.formats.tables.spellings import TRUTHS, decimal_mark, read_number, 
 _BATCH = 500
 _NO_DECIMALS = str.maketrans("", "", "0123456789.eE+-\n")
 _LONG_EXPONENT = re.compile(r"e[-+]?\d{4}").search
-_MARKED = re.compile(r"[,'\u2019\s]|\.\d*\.").search
+_NO_DIGITS = str.maketrans("", "", "0123456789")
+_MARKS = re.compile(r"[,'\u2019\s]|\.\.").search
 #: A number's spelling depends on where its digits are, and hardly on which they are.
 _ONES = str.maketrans("23456789", "11111111")
 
@@ -34,11 +35,15 @@ def spell_out_truths(grid: Grid) -> None:
 
 def settle_decimal_mark(grid: Grid, used: Sequence[int], given: str | None) -> None:
     grid.decimal = given
-    if given is None:
+    semicolons = grid.delimiter == ";"
+    if given is None and (semicolons or any(_has_marks(grid.column(k)) for k in used)):
         cells = sorted(cell for k in used for cell in _one_of_each_spelling(grid, k))
-        semicolons = grid.delimiter == ";"
-        if semicolons or any(_MARKED(text) for _, text in cells):
-            grid.decimal = decimal_mark(cells, suspect_points=semicolons)
+        grid.decimal = decimal_mark(cells, suspect_points=semicolons)
+
+
+def _has_marks(cells: list[str]) -> bool:
+    """Whether some cell has a decimal comma, or what may set off thousands."""
+    return bool(_MARKS("|".join(cells).translate(_NO_DIGITS)))
 
 
 def _one_of_each_spelling(grid: Grid, k: int) -> list[tuple[int, str]]:

@@ -72,7 +72,10 @@ def workbook_grid(data: bytes, name: str | None, skip: int) -> Grid:
     if not titles:
         return Grid([])
     rows = sorted(row for row in sheets[titles[0]].rows.items() if row[0] > skip)
-    return Grid(rows, notes=notes[titles[0]])
+    grid = Grid(rows, notes=notes[titles[0]])
+    if sum(bool(sheet.rows) for sheet in sheets.values()) > 1:
+        grid.note(f"read sheet {titles[0]}, the only one that holds numbers")
+    return grid
 
 
 class _Workbook:

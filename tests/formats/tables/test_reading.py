@@ -67,6 +67,8 @@ def test_the_same_table(name, read):
 
 def test_what_is_passed_over_is_noted(read):
     assert read(CLEAN).notes == ()
+    assert "--encoding" in read(SAME["code page"]).notes[0]
+    assert "sheet S1" in read(SAME["workbook"]).notes[0]
     assert "title" in read(SAME["title"]).notes[0]
     assert [note.split()[3] for note in read(SAME["labels"]).notes] == ["name,", "note,"]
 

@@ -54,6 +54,7 @@ def test_names_lose_their_marks(header, read):
 def test_names_that_start_with_a_hash(read):
     assert read("# of rooms,y\n1,2\n").columns == ("# of rooms",)
     assert read("#rooms,y\n1,2\n", x="#rooms").x == ((1,),)
+    assert read("#,x,y,notes\n1,5,2,\n2,6,4,\n").columns == ("x",)
     assert read("#1,5,2\n#2,6,4\n").y == (2, 4)
 
 
@@ -124,6 +125,11 @@ def test_a_sum_of_many_rows_needs_no_label(agents):
 def test_agents_that_resemble_summaries_stay(content, in_doubt, agents):
     found, notes = agents(content)
     assert len(found) == content.count("/") and ("--footer 1" in notes) == in_doubt
+
+
+def test_a_grade_of_average_marks_no_summary(agents):
+    rows = "good,1,2 / poor,3,4 / average,2,3 / good,5,1 / average,1,9 / poor,2,2 / average,2,4"
+    assert len(agents(f"grade,x,y / {rows}")[0]) == 7
 
 
 def test_footer_settles_a_doubt(agents):
