@@ -7,10 +7,11 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import pytest
+
+from tests.waiting import wait_until
 
 PROJECT = Path(__file__).parent / "project"
 PIPES = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
@@ -69,14 +70,6 @@ def test_commands_without_fork(words, code, start, cli, monkeypatch):
     )
     status, output, _ = cli(*words)
     assert status == code and start in output and "noise" not in output
-
-
-def wait_until(condition):
-    for _ in range(30_000):
-        if condition():
-            return
-        time.sleep(0.02)
-    raise AssertionError("it never happened")
 
 
 HELD = """

@@ -8,11 +8,11 @@ import signal
 import sqlite3
 import subprocess
 import sys
-import time
 
 import pytest
 
 from exactsp import InputError, sweep
+from tests.waiting import wait_until
 
 SLOW = """
 import os, signal, time
@@ -34,14 +34,6 @@ def start(folder, *words, **streams):
     line = [sys.executable, "-m", "exactsp", *words]
     streams = streams or {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
     return subprocess.Popen(line, cwd=folder, text=True, start_new_session=True, **streams)
-
-
-def wait_until(condition):
-    for _ in range(30_000):
-        if condition():
-            return
-        time.sleep(0.02)
-    raise AssertionError("it never happened")
 
 
 def pieces(path):
