@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks import real_data
 from benchmarks.measuring import command, timed
 
 
@@ -60,3 +61,4 @@ def rows():
         for name, words in (("`--help`", ["--help"]), ("`fit l1`, n = 20", small)):
             run = command(*words, repeats=5)
             yield name, str(run), "", "0.3 s", run.seconds < 0.3
+    yield from real_data.rows()
