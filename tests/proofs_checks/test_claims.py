@@ -2,11 +2,14 @@
 
 import dataclasses
 import importlib
+import re
 from fractions import Fraction as F
 
 import pytest
 
 import exactsp
+from exactsp.claims import needs, repaired
+from exactsp.core.reports import Report
 from exactsp.geometry.linalg import ZERO, to_qs
 from exactsp.mechanisms import erm
 from exactsp.mechanisms.grh import Grh, GrhRule
@@ -15,15 +18,52 @@ from proofs_checks import CLAIMS
 from proofs_checks.support.algebra import identity
 
 BY_ID = {claim.id: claim for claim in CLAIMS}
+STRICT = {
+    "theorem-1",
+    "theorem-2",
+    "theorem-3",
+    "theorem-9",
+    "non-bossy",
+    "same-side",
+    "leverage-l1",
+}
+STRENGTHS = {"theorem-1": "all-reals", "non-bossy": "grid", "example-1": "example"}
+
+
+#: What a referee could not paste: a dump of a case, a Python object, or a roundabout verdict.
+UNREADABLE = re.compile(
+    r"It fails at|It is \(|\(\(|\(\)|,\)|\[\(|0x[0-9a-f]|<\w|Fraction|functools|lambda|\*\*"
+    r"|whether|it is false|the statement that"
+)
 
 
 @pytest.mark.parametrize("name", BY_ID)
 def test_as_recorded(name):
     report = BY_ID[name].check()
+    assert not UNREADABLE.findall(str(report)), report
+    assert report.printed_in or "as printed" not in str(report)
+    assert report.needs_strictness == (name in STRICT)
+    assert name not in STRENGTHS or report.strength == STRENGTHS[name]
     assert report.as_expected, report
     assert all(evidence.agrees for evidence in report.evidence if evidence.role == "hypothesis")
     if name in ("theorem-1", "theorem-3", "proposition-8", "theorem-9"):
         assert {e.result.verdict for e in report.evidence} >= {"proved", "exhausted", "unknown"}
+
+
+@pytest.mark.parametrize("width", [80, 120])
+def test_every_line_of_the_table_is_whole(width):
+    weak = needs("strictness of preferences", exactsp.prove("l1", 2, "gsp", preferences="weak"))
+
+    def outline(claim):
+        """The claim with just enough evidence for a line of the widest kind."""
+        findings = [weak.result, repaired(exactsp.prove("l1", 1)), *[weak] * (claim.id in STRICT)]
+        return dataclasses.replace(claim, expected="corrected", findings=lambda _: findings).check()
+
+    lines = Report(tuple(map(outline, CLAIMS)), "quick").describe(width=width).splitlines()
+    assert len(lines) <= 52 and max(map(len, lines)) <= width  # with room for every strength's key
+    assert not [line for line in lines if "..." in line]
+    places = [claim.printed_in for claim in CLAIMS if claim.printed_in]
+    assert places == sorted(places, key=lambda place: (place.startswith("Appendix"), place))
 
 
 def rank_off_by_one(patch):
@@ -95,7 +135,9 @@ def test_breaking_a_mechanism_turns_its_claims(breaks, turned, kept, monkeypatch
     breaks(monkeypatch)
     for builtin in (exactsp.l1, exactsp.grh, exactsp.brown_mood, exactsp.tukey):
         monkeypatch.setitem(vars(builtin), "_rule", None)  # no broken rule may stay cached
-    assert [BY_ID[name].check().status for name in turned] == ["refuted"] * len(turned)
+    for name in turned:
+        report = BY_ID[name].check()
+        assert report.status == "refuted" and not UNREADABLE.findall(str(report)), report
     assert_claim(BY_ID[kept])
 
 
