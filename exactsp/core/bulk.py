@@ -22,20 +22,20 @@ denominator = attrgetter("_denominator" if _HAS_SLOTS else "denominator")
 
 def exact_rows(values: Any) -> tuple[tuple[Fraction, ...], ...] | None:
     """The rows of a matrix, a data frame or a list of lists. A flat one is a single column."""
-    with _no_collections():
+    with no_collections():
         columns = _exact_columns(values)
         return tuple(zip(*columns, strict=True)) if columns else None
 
 
 def exact_column(values: Any) -> tuple[Fraction, ...] | None:
     """The entries of a flat list, array or series, or of a matrix with one column."""
-    with _no_collections():
+    with no_collections():
         columns = _exact_columns(values)
         return tuple(columns[0]) if len(columns) == 1 else None
 
 
 @contextlib.contextmanager
-def _no_collections() -> Iterator[None]:
+def no_collections() -> Iterator[None]:
     """Nothing here makes a cycle, and with pandas loaded the search for one takes most time."""
     enabled = gc.isenabled()
     gc.disable()
@@ -88,7 +88,7 @@ def _exact(column: Any) -> Sequence[Fraction] | None:
             parts = {*map(type, map(numerator, column)), *map(type, map(denominator, column))}
             return column if parts == {int} else None
         if kinds == {int}:
-            return _fractions(column, [1] * len(column))
+            return lowest_terms(column, [1] * len(column))
         if not kinds <= {float, getattr(sys.modules.get("numpy"), "float64", float)}:
             return None
     import numpy as np
@@ -97,14 +97,14 @@ def _exact(column: Any) -> Sequence[Fraction] | None:
 
     array = np.asarray(column)
     if array.dtype.kind in "biu":
-        return _fractions((array + 0).tolist(), [1] * len(array))
+        return lowest_terms((array + 0).tolist(), [1] * len(array))
     if array.dtype == np.float64 and np.isfinite(array).all():
-        return _fractions(*printed_ratios(array))
+        return lowest_terms(*printed_ratios(array))
     return None
 
 
-def _fractions(tops: Sequence[int], bottoms: Sequence[int]) -> list[Fraction]:
-    """These must be in lowest terms already."""
+def lowest_terms(tops: Sequence[int], bottoms: Sequence[int]) -> list[Fraction]:
+    """Fractions of Python's integers that are coprime already, with positive bottoms."""
     if not _HAS_SLOTS:
         return list(map(Fraction, tops, bottoms))
     made: list[Any] = list(map(object.__new__, repeat(Fraction, len(tops))))

@@ -30,6 +30,8 @@ class Column(NamedTuple):
         for bottom in distinct:
             if (scale := math.lcm(scale, bottom)).bit_length() > _LONGEST_SCALE:
                 return cls(np.fromiter(to_qs(values), object, len(values)), 1)
+        if scale == 1:
+            return cls(np.fromiter(map(numerator, values), object, len(values)), 1)
         factors = {bottom: scale // bottom for bottom in distinct}
         entries = map(mul, map(numerator, values), map(factors.__getitem__, bottoms))
         return cls(np.fromiter(entries, object, len(values)), scale)
@@ -39,6 +41,6 @@ class Column(NamedTuple):
         with contextlib.suppress(OverflowError):
             values = self.entries.astype(float)
             if (size := np.abs(values).max()) >= 1:
-                return values / size, fmpq(int(size), self.scale)
+                return values / np.ceil(size), fmpq(math.ceil(size), self.scale)
         largest = np.abs(self.entries).max() or 1
         return (self.entries / largest).astype(float), fmpq(largest) / self.scale

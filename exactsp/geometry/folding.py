@@ -10,6 +10,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -54,7 +55,7 @@ class Folding:
         self._x, self._slopes, self._rest = x, slopes, rest
         self._fixed, self._feasible = fixed, feasible
         ones = Column(np.ones(len(x), object), 1)
-        self._columns = [*map(Column.of, zip(*x, strict=True)), ones]
+        self._columns = [Column.of(list(map(itemgetter(k), x))) for k in range(len(x[0]))] + [ones]
         self._weights = ones if weights is None else Column.of(weights)
         self._weighs = self._weights.entries.astype(bool)
         self._last: tuple[Sequence[Fraction], _Fold] | None = None
@@ -72,9 +73,8 @@ class Folding:
             try:
                 first = resume(f, small, fold.basis, self._feasible)
             except NoMinimumError as error:
-                if not self._unfold(
-                    fold, self._residuals(error.args[0], Column(np.zeros(n, object), 1))
-                ):
+                rates = self._residuals(error.args[0], Column(np.zeros(n, object), 1))
+                if not self._unfold(fold, rates):  # no folded row would stop the fall
                     raise
                 continue
             fold.basis = first.basis
