@@ -8,6 +8,7 @@ Copy this folder anywhere and run `python -m kernel FILE`. To audit it, read in 
     squares.py     what least squares depends on, given the points
     mechanisms.py  what each mechanism's name means
     statements.py  what each kind of certificate says
+    efficiency.py  bounds on the ratio of squared losses
     steps.py       the rules of proof
     shares.py      the rule that turns a count into a sum
 

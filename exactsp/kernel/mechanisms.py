@@ -268,7 +268,9 @@ def _median_of_slopes(run: Run, repeated: bool) -> Plane:
     everyone = range(len(run.x))
     if len(set(_abscissas(run))) < 2:
         raise InvalidError("all x are equal")
-    foresee(8 * len(run.x) * (len(set(_abscissas(run))) - 1))
+    foresee(8 * len(run.x) * (others := len(set(_abscissas(run))) - 1))
+    if all(y.keys() - {""} for y in run.y):  # a median of m unknown values costs over 40 m^2 steps
+        foresee(8 * len(run.x) * others**2 * (1 if repeated else len(run.x) // 4))
     if repeated:
         slope = middle([middle(_slopes(run, i, everyone)) for i in everyone])
     else:

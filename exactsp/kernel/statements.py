@@ -4,6 +4,7 @@ import json
 from fractions import Fraction
 from typing import Any
 
+from .budget import foresee
 from .efficiency import require_efficient, require_reached, require_unbeaten
 from .formula import FALSE, TRUE, Formula, Linear, combine, constant, dot, height, variable
 from .mechanisms import Plane, Run, define, disjoint_sets, require_separable
@@ -63,6 +64,7 @@ def _violation(
     outsiders = sorted(set(range(len(honest))) - set(members))
     parts = [(honest[i], f"agent {i} is honest") for i in outsiders]
     shows = []
+    foresee(4 * len(members) * sum(map(len, before + after)))
     for i in members:
         old, new = height(before, first.x[i]), height(after, first.x[i])
         (gains, accepts), still = _move(f, model, first.y[i], old, new), f.eq(old, new)

@@ -13,9 +13,8 @@ from exactsp.mechanisms.erm import ErmRule, l1
 
 def leverage_weights(x: Points) -> list[int]:
     """The least integers w with w^2 >= 2^40 n h, for each agent's leverage h."""
-    leverages, denominator = LeastSquares(x).leverages
-    scale = len(x) << 40
-    return [isqrt((scale * h - 1) // denominator) + 1 for h in leverages]
+    runs = LeastSquares(x).scaled_leverages(len(x) << 40)
+    return [isqrt((square - 1) // scale) + 1 for squares, scale in runs for square in squares]
 
 
 @dataclass(frozen=True, repr=False)

@@ -5,10 +5,21 @@ from typing import Any
 
 from hypothesis import strategies as st
 
-from exactsp import l1, leverage_l1, ols, prove, rss_ratio, strategies, sweep, with_phantoms
+from exactsp import (
+    efficiency,
+    l1,
+    leverage_l1,
+    ols,
+    prove,
+    rss_ratio,
+    strategies,
+    sweep,
+    with_phantoms,
+)
 from exactsp.claims import (
     Depth,
     Findings,
+    Result,
     aside,
     claim,
     equal,
@@ -19,6 +30,7 @@ from exactsp.claims import (
     reworded,
 )
 from proofs_checks.support import designs, words
+from proofs_checks.support.algebra import identity
 
 #: What rounding the weights up to integers can cost.
 ROUNDING = (1 + Fraction(1, 2**20)) ** 2
@@ -37,6 +49,37 @@ def past_the_bound(data: Any, rule: Any = leverage_l1) -> str:
     )
 
 
+def certified(x: Any) -> Result:
+    """The same bound for all real data, case by case and not by the theorem."""
+    found = efficiency(leverage_l1, x, timeout=600)
+    within = found.upper is not None and found.upper <= 1 + (len(x[0]) + 1) * ROUNDING
+    return Result(
+        verdict="proved" if within else "unknown",
+        statement="the ratio is at most d + 2, up to the rounding of the weights",
+        scope=found.scope,
+        reason=found.headline,
+        certificate=found.certificate,
+    )
+
+
+def forced(d: Any, share: Any) -> Any:
+    """The ratio that a simplex forces, with (d + 1)^2 agents at this share of one corner."""
+    return (1 / (d + 1) ** 2 + share**2 + (1 - share) ** 2 / d) / share**2
+
+
+def unbeaten(k: int) -> Result:
+    """At x = 0, four times k, and 2k + 1, the best ratio is the one that the simplex forces."""
+    found = efficiency(points=[0, k, k, k, k, 2 * k + 1], timeout=600)
+    floor = round(forced(Fraction(1), Fraction(k + 1, 2 * k + 1)) - Fraction(1, 500), 3)
+    return Result(
+        verdict="proved" if found.lower >= floor else "unknown",
+        statement=f"no strategyproof mechanism keeps the ratio below {float(floor)}",
+        scope=found.scope,
+        reason=found.reason,
+        certificate=found.certificate,
+    )
+
+
 def reweighted(x: Any, y: Any) -> Any:
     """More weight for agents whom least squares fits badly, which would bring L1 nearer to it."""
     mean = ols(x, y)[-1]
@@ -51,10 +94,13 @@ def reweighted(x: Any, y: Any) -> Any:
     summary=("Leverage-weighted L1 is GSP and (d + 2)-efficient", "GSP, (d + 2)-efficient"),
 )
 def check(depth: Depth) -> Findings:
+    import sympy
+
     xs, most = designs.general(depth), depth.pick(4, 6)
     proofs = (prove(leverage_l1, x, "gsp") for x in xs)
     yield every("leverage_l1 is group strategyproof", "d = 0 to 3; all real reports", proofs)
     statement = "the ratio is at most d + 2, up to the rounding of the weights"
+    yield every(statement, "d = 0 to 3; all real data", (certified(x) for x in xs if len(x) <= 7))
     grid = ((x, y) for x in xs if len(x) <= most for y in designs.profiles(len(x), "-1 0 2"))
     scope = f"designs of up to {most} agents; values -1 0 2"
     yield for_all(statement, scope, grid, within_the_bound, explain=past_the_bound)
@@ -69,6 +115,12 @@ def check(depth: Depth) -> Findings:
     )
     tight = equal("the ratio", "d = 0 and y = 0 1", rss_ratio(leverage_l1, 2, [0, 1]), 2)
     yield aside(tight, "for d = 0 the bound is tight")
+    for k in depth.pick([100], [5, 12, 100]):
+        yield aside(unbeaten(k), "on a line, no mechanism has a better bound")
+    d = sympy.Symbol("d")
+    tends = "the ratio that a simplex forces tends to d + 2 at its centre"
+    limit = identity(tends, "all d from 1 up", forced(d, 1 / (d + 1)), d + 2)
+    yield aside(limit, "nor in any dimension")
 
     def without(scope: str, rule: Any, x: str, y: str) -> Any:
         data = [(designs.points(x), designs.rationals(y))]

@@ -22,7 +22,8 @@ DESIGNS = [
 
 
 @pytest.mark.parametrize("points", DESIGNS)
-def test_weights_and_ratios_against_the_pseudoinverse(points):
+def test_weights_and_ratios_against_the_pseudoinverse(points, monkeypatch):
+    monkeypatch.setattr("exactsp.geometry.squares._BLOCK", 3)
     x = as_points(points)
     a, y = sympy.Matrix([[*p, 1] for p in x]), [F(i**3, 7) for i in range(len(x))]
     hat = a * a.pinv()

@@ -34,7 +34,7 @@ _WIDTH = Fraction(1, 1000)
 #: With more agents, a wide bracket comes first, in case the narrow one takes too long.
 _FEW_AGENTS = 6
 #: The strategyproof built-ins that compete for the upper end. The first wins a tie.
-_RIVALS = ("leverage_l1", "l1", "brown_mood", "tukey")
+_RIVALS = ("leverage_l1", "l1", "brown_mood", "tukey", "grh")
 #: The `work` of the finest grid, for each second of the time limit.
 _EFFORT = 150_000
 _METHODS = {
@@ -188,7 +188,7 @@ def _best(x: Points, seconds: float) -> Iterator[Efficiency]:
         floor = -rounded_up(-floor, Fraction(1, 10**9))
     yield Efficiency(mechanism=_RIVALS[0], x=x, lower=floor, best=True)
     best: tuple[Rule, Bound] | None = None
-    for name in _RIVALS:
+    for name in _RIVALS if len(x) <= 16 else _RIVALS[:1]:
         with contextlib.suppress(DesignError, NoBoundError):
             rule = as_mechanism(name).at(x)
             for bound in upper_bounds(Worst(rule), rule.statement(), rule.hints()):

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import count, takewhile
 from typing import Any
 
 from exactsp.certificates.proof_steps import Inequality, Proof
@@ -18,7 +17,7 @@ from exactsp.kernel.formula import Linear, combine, constant, dot, height, minus
 from exactsp.kernel.squares import least_loss, outcome_basis
 
 _STEP = Fraction(1, 10**4)
-_MOST_PROFILES = 200_000
+_MOST_VALUES, _MOST_PROFILES = 32, 200_000
 
 
 def floors(
@@ -29,9 +28,8 @@ def floors(
     `effort` limits the `work` of a grid. This stops within 1/1000 of `upper`.
     """
     top = (math.ceil(upper / _STEP) - 9) * _STEP
-    sizes = takewhile(lambda m: m ** len(x) <= _MOST_PROFILES and work(x, m) <= effort, count(2))
-    for values in list(sizes)[:40] if len(x) < 20 else ():
-        if lower >= top:
+    for values in range(2, _MOST_VALUES + 1):
+        if lower >= top or values ** len(x) > _MOST_PROFILES or work(x, values) > effort:
             return
         grid = Grid(x, values)
         if (found := _highest(grid, lower, top)) > lower:

@@ -39,8 +39,7 @@ def leverage_bound(points: Any) -> Fraction:
     >>> leverage_bound([0, 1, 2])
     Fraction(3, 2)
     """
-    leverages, one = LeastSquares(as_points(points)).leverages
-    return Fraction(one, min(max(h, one - h) for h in leverages))
+    return 1 / min(max(h, 1 - h) for h in LeastSquares(as_points(points)).leverages)
 
 
 def worst_case(mechanism: Any, points: Any, *, seed: int = 0, steps: int = 1000) -> WorstCase:

@@ -41,16 +41,17 @@ Form = list[Vector]
 Tallies = tuple[Callable[[int, int], list[int]], list[int], list[Any]]
 
 _STEP = Fraction(1, 10**6)
-_MOST_AGENTS, _MOST_DIRECTIONS = 24, 5000
-TOO_MANY = "There are too many cases for a tight upper bound."
+#: With more patterns of signs than this, pruning cannot help enough.
+_MOST_PATTERNS = 5 * 10**8
+_TOO_MANY = "There are too many agents to go through every case."
 
 
 def loss_tallies(x: Points, slopes: list[tuple[Fraction, Fraction]]) -> Tallies:
     """How fast the loss is sure to fall, along each edge of the arrangement of the agents."""
     rows, size = design_rows(x), len(x[0]) + 1
     pinned = rank(rows, size) - 1
-    if len(x) > _MOST_AGENTS or math.comb(len(x), pinned) > _MOST_DIRECTIONS:
-        raise NoBoundError(TOO_MANY)
+    if math.comb(len(x), pinned) << len(x) > _MOST_PATTERNS:
+        raise NoBoundError(_TOO_MANY)
     edges: dict[tuple[int, ...], list[Fraction]] = {}
     for held in combinations(rows, pinned):
         plane = next(b for b in null_space(held, size) if any(dot(b, row) for row in rows))
@@ -73,8 +74,8 @@ def loss_tallies(x: Points, slopes: list[tuple[Fraction, Fraction]]) -> Tallies:
 
 def rank_tallies(x: Points, ranked: list[tuple[list[int], int]]) -> Tallies:
     """How many residuals of each set are below 0, and how many above, past what its rank allows."""
-    if sum(len(members) for members, _ in ranked) > _MOST_AGENTS or len(x) > 2 * _MOST_AGENTS:
-        raise NoBoundError(TOO_MANY)
+    if math.comb(len(x), len(ranked) - 1) << len(x) > _MOST_PATTERNS:
+        raise NoBoundError(_TOO_MANY)
 
     def adds(i: int, side: int) -> list[int]:
         return [int(i in members and side == s) for members, _ in ranked for s in (-1, 1)]
@@ -114,7 +115,7 @@ def by_signs(worst: Worst, tallies: Tallies) -> tuple[Fraction, dict[str, Any]]:
     """An upper bound within 2/10^6 of the worst data, which go to `worst`, and its proof."""
     x, (adds, start, hints) = worst.x, tallies
     table = [{side: adds(i, side) for side in (1, -1)} for i in range(len(x))]
-    leverages = worst.squares.leverages[0]
+    leverages = worst.squares.leverages
     order = sorted(range(len(x)), key=lambda i: -leverages[i])
     cases = [_Case.of(list(map(to_qs, s)), (), start, 0) for s in orthants(list(map(list, x)))]
     most = LIMIT // (60 + len(x) * (5 + len(cases[0].corners) ** 2))
@@ -123,7 +124,7 @@ def by_signs(worst: Worst, tallies: Tallies) -> tuple[Fraction, dict[str, Any]]:
     within: list[_Case] = []
     while cases:
         if len(tree) > most:
-            raise NoBoundError(TOO_MANY)
+            raise NoBoundError(_TOO_MANY)
         case = cases.pop()
         if (top := max(case.totals)) > 0:
             tree.append(["excluded", hints[case.totals.index(top)]])

@@ -82,7 +82,7 @@ class Worst:
             for k in range(size):
                 self.offer([scale * (*point, Fraction(1))[k] for point in self.x])
                 yield
-        leverages = self.squares.leverages[0]
+        leverages = self.squares.leverages
         order = sorted(range(n), key=lambda i: -leverages[i])
         agents = dict.fromkeys([order[0], order[-1], *order[1:3], *random.sample(order, min(n, 8))])
         for i in list(agents)[: max(2, 5000 // n)]:
@@ -93,7 +93,7 @@ class Worst:
         for _ in range(3):
             yield from self._follow(self.y, leverages)
 
-    def _follow(self, y: Sequence[Fraction], leverages: list[int]) -> Iterator[None]:
+    def _follow(self, y: Sequence[Fraction], leverages: list[Fraction]) -> Iterator[None]:
         """Put as many agents on y's least-squares fit as leave the output alone, and the rest at 0.
 
         Those come first who add most to the loss, and next those who do so with least leverage.
@@ -102,8 +102,8 @@ class Worst:
         heights = [outcome(fit, point) for point in self.x]
         largest = max(map(abs, heights)) or 1
         u = [round(1000 * h / largest) for h in heights]
-        for costs in ([1] * len(u), leverages):
-            order = sorted(range(len(u)), key=lambda i: Fraction(-(u[i] ** 2), costs[i]))
+        for costs in ([Fraction(1)] * len(u), leverages):
+            order = sorted(range(len(u)), key=lambda i: -(u[i] ** 2) / costs[i])
             low, high = 0, len(u)
             while high - low > 1:
                 chosen = set(order[: (middle := (low + high) // 2)])

@@ -192,7 +192,7 @@ def test_a_function_that_raises_somewhere_is_reported():
 def test_many_agents_get_the_general_bound():
     x = [k * k for k in range(40)]
     found = checked("leverage_l1", x, 1)
-    assert 3 < found.upper < F(3001, 1000) and "too many cases" in found.reason
+    assert 3 < found.upper < F(3001, 1000) and "too many agents" in found.reason
     assert checked("quantile(q=1/3)", x, math.inf).upper < math.inf
     assert efficiency("brown_mood", x).upper is None
 
