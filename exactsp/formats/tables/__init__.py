@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from exactsp.core.bulk import no_collections
 from exactsp.core.data import Points, Profile
 from exactsp.core.errors import InputError, look_up, printable
 from exactsp.core.numbers import is_frame, whole
@@ -85,7 +86,8 @@ class Options:
 def read_columns(source: Any, options: Options, need_y: bool) -> Table:
     """Without `need_y`, a table whose x columns are named needs no other."""
     try:
-        return _table(_agents(source, options), options, need_y or options.x is None)
+        with no_collections():
+            return _table(_agents(source, options), options, need_y or options.x is None)
     except InputError as error:
         name = "the data frame" if is_frame(source) else source
         name = "standard input" if name == "-" else name

@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from itertools import filterfalse, starmap
+from itertools import filterfalse
 
+from exactsp.core.bulk import lowest_terms
 from exactsp.core.data import count
 from exactsp.core.errors import InputError, quoted
 from exactsp.core.numbers import MAX_DIGITS
@@ -68,17 +69,17 @@ def numbers_of(grid: Grid, k: int) -> list[Fraction | None]:
     return grid.numbers[k]
 
 
-def _bare_decimals(cells: list[str], mark: str | None) -> list[Fraction | None]:
+def _bare_decimals(cells: list[str], mark: str | None) -> Sequence[Fraction | None]:
     """What `read_number` gives, several times as fast, if the cells are all plain decimals."""
     text = _bare_text(cells, mark)
     if not text or max(map(len, cells)) > MAX_DIGITS or _LONG_EXPONENT(text.lower()):
         return []
     try:
         ratios = map(Decimal.as_integer_ratio, map(Decimal, text.split("\n")))
-        values: list[Fraction | None] = list(starmap(Fraction, ratios))
+        tops, bottoms = zip(*ratios, strict=True)
     except (ArithmeticError, ValueError):
         return []
-    return values if len(values) == len(cells) else []
+    return lowest_terms(tops, bottoms) if len(tops) == len(cells) else []
 
 
 def _bare_text(cells: list[str], mark: str | None) -> str:
