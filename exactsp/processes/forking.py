@@ -46,60 +46,83 @@ def socket_pair() -> tuple[socket.socket, socket.socket]:
 
 
 @contextlib.contextmanager
-def guarded(start: Callable[[socket.socket, socket.socket], int | None]) -> Iterator[Connection]:
+def guarded(start: Callable[[socket.socket, socket.socket], list[int]]) -> Iterator[Connection]:
     """A channel to a child. `start` gets the far ends of it and of the lifeline.
 
-    It returns the guardian's process id, if that is ours to wait for.
+    It returns the processes that are ours to wait for.
     """
     (near, far), (lifeline, held) = socket_pair(), socket_pair()
     with private(Connection(near.detach())) as channel, private(lifeline):
-        guardian = None
+        started = []
         try:
             with far, held:
-                guardian = start(far, held)
+                started = start(far, held)
             yield channel
         finally:
-            with contextlib.suppress(
-                OSError
-            ):  # a host that ignores SIGCHLD leaves none to wait for
+            with contextlib.suppress(OSError):
                 lifeline.shutdown(socket.SHUT_WR)
-                lifeline.recv(1)
-                if guardian:
-                    os.waitpid(guardian, 0)
+                lifeline.recv(1)  # until the guardian has done its work
+            for process in started:
+                with contextlib.suppress(OSError):  # the host may ignore SIGCHLD
+                    if not os.waitpid(process, os.WNOHANG)[0]:
+                        os.kill(process, signal.SIGKILL)  # should the guardian have been killed
+                        os.waitpid(process, 0)
 
 
-def fork(job: Job, channel: socket.socket, lifeline: socket.socket) -> int:
-    """Start a guardian, whose child runs the job. A bare fork works in daemonic processes too."""
+def fork(job: Job, channel: socket.socket, lifeline: socket.socket) -> list[int]:
+    """Start a guardian and a child that runs the job."""
+
+    def run() -> None:
+        lifeline.close()
+        try:
+            job(private(Connection(os.dup(private(channel).fileno()))))
+        finally:  # stay until killed, or the guardian's target could become another process
+            channel.shutdown(socket.SHUT_WR)
+            channel.recv(1)
+
+    def guard() -> None:
+        channel.close()
+        with contextlib.suppress(OSError):
+            lifeline.recv(1)
+        for target in (child, -child):
+            with contextlib.suppress(OSError):
+                os.kill(target, signal.SIGKILL)
+
     flush()
+    # Ctrl-C is for the parent, and must wait until the child has its guardian.
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
-        with warnings.catch_warnings():
-            # Python counts the idle threads of native libraries too, which prepare for a fork.
-            warnings.simplefilter("ignore", DeprecationWarning)
-            if guardian := os.fork():
-                return guardian
+        child = _forked(run)
         try:
-            _guard(job, channel, lifeline)
-        finally:
-            os._exit(0)
+            return [_shell_guardian(child, lifeline) or _forked(guard), child]
+        except OSError:
+            os.kill(child, signal.SIGKILL)
+            raise
     finally:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
-def _guard(job: Job, channel: socket.socket, lifeline: socket.socket) -> None:
-    os.setsid()  # Ctrl-C is for the parent
-    signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-    if not (child := os.fork()):
-        os.setpgid(0, 0)
-        lifeline.close()
-        job(private(Connection(channel.detach())))
-        return
-    with contextlib.suppress(OSError):
-        os.setpgid(child, child)
-    channel.close()
-    with contextlib.suppress(OSError):
-        lifeline.recv(1)
-    with contextlib.suppress(OSError):
-        os.killpg(child, signal.SIGKILL)
-    os.waitpid(child, 0)
-    lifeline.shutdown(socket.SHUT_WR)
+def _shell_guardian(child: int, lifeline: socket.socket) -> int | None:
+    """A shell, if there is one, starts many times faster than a fork of a large process."""
+    script = f"read _; kill -s KILL -- {child} -{child} 2> /dev/null"
+    onto_input = os.POSIX_SPAWN_DUP2, lifeline.fileno(), 0
+    try:
+        words = ["sh", "-c", script]
+        return os.posix_spawn("/bin/sh", words, {}, file_actions=[onto_input], setsid=True)
+    except (OSError, NotImplementedError):
+        return None
+
+
+def _forked(task: Callable[[], None]) -> int:
+    """A bare fork, which works in daemonic processes too. It leads a session of its own."""
+    with warnings.catch_warnings():
+        # Python counts the idle threads of native libraries too, which prepare for a fork.
+        warnings.simplefilter("ignore", DeprecationWarning)
+        if process := os.fork():
+            return process
+    try:
+        os.setsid()
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+        task()
+    finally:
+        os._exit(0)

@@ -38,6 +38,11 @@ def lost(cause: str) -> InputError:
     return InputError(f"the workers were lost before the run was done: {cause}")
 
 
+def our_modules() -> list[str]:
+    """Those that are loaded, for another process to load once on behalf of many children."""
+    return [name for name in list(sys.modules) if name.startswith(("exactsp.", "proofs_checks."))]
+
+
 def flush() -> None:
     """Write out what has been printed, before a fork repeats it or a kill loses it."""
     for stream in (sys.stdout, sys.stderr):

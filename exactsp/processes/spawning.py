@@ -23,7 +23,7 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 from exactsp.processes.forking import fork, guarded, private, socket_pair
-from exactsp.processes.outcomes import Raised, UnsendableError
+from exactsp.processes.outcomes import Raised, UnsendableError, our_modules
 from exactsp.processes.parcels import unpack
 
 _READY = b"exactsp is listening\n"
@@ -47,7 +47,7 @@ class Surroundings:
         on = {variable for variable, value in copy_context().items() if value is True}
         switches = [
             (module, name)
-            for module in (_our_modules() if on else ())
+            for module in (our_modules() if on else ())
             for name, value in list(vars(sys.modules[module]).items())
             if isinstance(value, ContextVar) and value in on
         ]
@@ -66,10 +66,6 @@ class Surroundings:
         decimal.setcontext(self.decimals)
         for module, name in self.switches:
             getattr(importlib.import_module(module), name).set(True)
-
-
-def _our_modules() -> list[str]:
-    return [name for name in list(sys.modules) if name.startswith(("exactsp.", "proofs_checks."))]
 
 
 def blank_child() -> contextlib.AbstractContextManager[Connection]:
@@ -117,8 +113,8 @@ class _Nursery:
         self._lock = threading.Lock()
         self._running: tuple[subprocess.Popen[bytes], socket.socket] | None = None
 
-    def request(self, channel: socket.socket, lifeline: socket.socket) -> None:
-        names = [*_our_modules(), *({"z3"} & sys.modules.keys())]
+    def request(self, channel: socket.socket, lifeline: socket.socket) -> list[int]:
+        names = [*our_modules(), *({"z3"} & sys.modules.keys())]
         text = " ".join(names).encode()
         with self._lock:
             if self._running and self._running[0].poll() is not None:
@@ -135,6 +131,7 @@ class _Nursery:
             except BaseException:
                 self.close()  # it has half a request
                 raise
+        return []
 
     def close(self) -> None:
         if self._running:
@@ -152,9 +149,11 @@ if hasattr(os, "register_at_fork"):
 
 def _run_nursery() -> None:
     door = private(socket.socket(fileno=_take_standard_streams()[0]))
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # nobody waits for the guardians
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)  # nobody waits for its children
     while (request := socket.recv_fds(door, 4, 3))[0]:
         size, (channel, lifeline, errors) = int.from_bytes(request[0]), request[1]
+        for descriptor in request[1]:
+            os.set_inheritable(descriptor, False)
         # Whatever of ours the caller has loaded is loaded once here, rather than in every child.
         for name in door.recv(size, socket.MSG_WAITALL).decode().split():
             with contextlib.suppress(ImportError):

@@ -1,5 +1,6 @@
 """A time limit that holds whatever the work does: it runs in a child process, which is killed."""
 
+import importlib
 import math
 import sys
 import time
@@ -10,10 +11,13 @@ from typing import Any, TypeVar
 
 from exactsp.core.errors import InputError, quoted
 from exactsp.processes.children import children
-from exactsp.processes.outcomes import Raised, delivered, flush
+from exactsp.processes.outcomes import Raised, delivered, flush, our_modules
 from exactsp.processes.progress import wipe
 
 T = TypeVar("T")
+
+#: Our modules that earlier children came to need. Loaded here, they cost later ones nothing.
+_needed: set[str] = set()
 
 
 def as_seconds(timeout: Any) -> float:
@@ -40,6 +44,8 @@ def last_answer(
     """
     answer: T | None = None
     cut = out_of_time(seconds)
+    for name in sorted(_needed.difference(sys.modules.copy())):
+        importlib.import_module(name)
     with children(partial(_serve, work), at_any_risk=True) as (channel,):
         deadline = time.monotonic() + seconds
         while (left := deadline - time.monotonic()) > 0 and channel.poll(left):
@@ -48,7 +54,8 @@ def last_answer(
             except (EOFError, OSError):
                 cut = "The process that ran the mechanism died."
                 break
-            if not delivered(message):
+            if isinstance(delivered(message), set):
+                _needed.update(message)
                 return answer, ""
             (answer,) = message
             if each is not None:
@@ -58,12 +65,13 @@ def last_answer(
 
 
 def _serve(work: Callable[[], Iterable[Any]], channel: Connection) -> None:
-    """Each answer goes in a list of one, and an empty list ends them."""
+    """Each answer goes in a list of one, and the set of our loaded modules ends them."""
     sys.set_int_max_str_digits(0)  # z3 hands numbers back as text
-    last: Raised | list[Any] = []
+    last: Raised | set[str]
     try:
         for value in work():
             channel.send([value])
+        last = set(our_modules())
     except Exception as error:
         last = Raised.of(error)
     flush()

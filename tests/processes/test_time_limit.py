@@ -40,6 +40,7 @@ def test_a_fault_keeps_its_traceback():
 def test_a_crash_is_reported(host):
     died = "The process that ran the mechanism died."
     assert last_answer(lambda: os._exit(1), LONG) == (None, died)
+    assert last_answer(lambda: sys.exit(0), LONG) == (None, died)
 
 
 def test_the_limit_keeps_the_last_answer_and_ends_every_descendant(host, monkeypatch, tmp_path):
@@ -72,7 +73,10 @@ def test_the_limit_keeps_the_last_answer_and_ends_every_descendant(host, monkeyp
     os.close(reader)
 
 
-def test_work_that_never_answers_is_stopped():
+@pytest.mark.parametrize("shell", [True, False])
+def test_work_that_never_answers_is_stopped(shell, monkeypatch):
+    if not shell:
+        monkeypatch.setattr(os, "posix_spawn", lambda *_, **__: os.stat("/no/shell"))
     assert last_answer(lambda: [time.sleep(9999)], 0.01) == (None, time_limit.out_of_time(0.01))
 
 
