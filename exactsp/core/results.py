@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from exactsp.core import audit_text
 from exactsp.core.data import Hyperplane, Points, Profile, Sets, count, readable_hyperplane
+from exactsp.core.deferred import Deferred
 from exactsp.core.errors import printable
 from exactsp.core.layout import WIDTH, columns, folded
 from exactsp.core.numbers import Extended, approximate, readable, show
@@ -163,7 +164,7 @@ class Fit(Displayed):
     response: str | None = field(default=None, compare=False)
     notes: tuple[str, ...] = field(default=(), repr=False, compare=False)
     #: The squared loss over the least one, with 0/0 as 1.
-    rss_ratio: Extended | None = field(default=None, repr=False, compare=False)
+    rss_ratio: Deferred[Extended] = field(default=Deferred(), repr=False, compare=False)
 
     def __str__(self) -> str:
         lines = [f"{self.mechanism} on {count(len(self.x), 'agent')}", _variables(self)]
