@@ -96,10 +96,14 @@ class Proof:
             self._stated[-1].add(key)
             self._steps.append([rule, literals, *rest])
 
-    def clause(self, literals: Iterable[int]) -> None:
+    def has_clause(self, literals: Iterable[int]) -> bool:
+        key = ("clause", *(k for k in literals if k != FALSE))
+        return TRUE in key or any(key in stated for stated in self._stated)
+
+    def clause(self, literals: Sequence[int]) -> None:
         """A clause that follows by unit propagation."""
-        if TRUE not in (listed := [k for k in literals if k != FALSE]):
-            self._state("clause", listed)
+        if not self.has_clause(literals):
+            self._state("clause", [k for k in literals if k != FALSE])
 
     def count(self, k: int, literals: list[int]) -> None:
         """Relate "at least k of the literals" to the sum of their shares."""

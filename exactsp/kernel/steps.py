@@ -101,8 +101,7 @@ class State:
     def clause(self, literals: list[int]) -> None:
         """A clause holds if denying it propagates to a contradiction."""
         self.assume(TRUE)
-        for literal in literals:
-            self.learn([-literal])
+        self._propagate([-literal for literal in literals])
         if not self.contradiction:
             raise InvalidError("the clause does not follow by unit propagation")
         self._retreat()
@@ -152,16 +151,21 @@ class State:
         if not clause:
             self.contradiction = True
         elif len(clause) == 1:
-            self._propagate(clause[0])
+            self._propagate(clause)
         else:
             self.clauses.append(clause)
             self.watchers[clause[0]].append(clause)
             self.watchers[clause[1]].append(clause)
 
-    def _propagate(self, literal: int) -> None:
+    def _propagate(self, literals: list[int]) -> None:
+        """Take the literals as true all at once, so that a near contradiction is met first."""
         true, position = self.true, len(self.trail)
-        true.add(literal)
-        self.trail.append(literal)
+        for literal in literals:
+            if -literal in true:
+                self.contradiction = True
+            elif literal not in true:
+                true.add(literal)
+                self.trail.append(literal)
         while position < len(self.trail) and not self.contradiction:
             false = -self.trail[position]
             position += 1

@@ -1,15 +1,13 @@
-"""The counting argument for rank conditions: resistant hyperplanes, medians and their nests."""
+"""The counting argument for rank conditions: resistant hyperplanes and weighted medians."""
 
 from collections.abc import Sequence
-from functools import cache
 from typing import NamedTuple
 
+from exactsp.certificates.counting.crossings import Crossings
 from exactsp.certificates.counting.frame import Argument, Case, Counting
-from exactsp.certificates.counting.runs import Order
-from exactsp.certificates.counting.tallies import Tally, clash, counted
+from exactsp.certificates.counting.tallies import Tally, clash
 from exactsp.certificates.proof_steps import NoProofError
 from exactsp.geometry.linalg import Vector, dot
-from exactsp.kernel.formula import FALSE
 
 _SIDES = (1, -1)
 
@@ -31,34 +29,7 @@ def rank_argument(c: Counting, sets: Sequence[Balanced]) -> Argument:
     strictly below the new one. She counts towards at most one of two tallies that together exceed
     the size of her set.
     """
-    runs, proof, f = c.runs, c.proof, c.runs.f
-
-    @cache
-    def part(moves: int, was: int, now: int) -> None:
-        """Derive that a value which `was` on one side is not `now` on the other."""
-        if FALSE in (moves, was, now):
-            return
-        names = {name for name in f.names(was) if name not in c.shared}
-        agents = f.reads(names)
-        if len(agents) <= 1:
-            return c.exclude([moves, was, now], next(iter(agents), None))
-        name = max(names, key=lambda name: (name in f.meanings, len(name), name))
-        if not isinstance(order := f.meanings.get(name), Order):
-            raise NoProofError
-        # An order statistic is on one side when enough of its values are.
-        (twin,) = runs.twin({name: proof.form(was)[name]})
-        olds = [runs.substitute(was, name, value) for value in order.values]
-        news = [runs.substitute(now, twin, runs.twin(value)) for value in order.values]
-        side = 1 if proof.form(was)[name] > 0 else -1
-        for old, new in zip(olds, news, strict=True):
-            proof.add_up("farkas", old.terms)
-            proof.add_up("farkas", new.terms)
-            part(moves, old.implied, new.implied)
-        before = counted(proof, order.needed(side), [old.beyond for old in olds])
-        after = counted(proof, order.needed(-side), [new.beyond for new in news])
-        clash(proof, before, after, [[moves, was, now]] * len(olds))
-        proof.clause([-moves, -was, -now])
-
+    proof, part = c.proof, Crossings(c).refute
     rises = [{s: [c.rises(row, s) for row in each.rows] for s in _SIDES} for each in sets]
     for each, moves in zip(sets, rises, strict=True):
         for side, before, after in ((1, each.old[0], each.new[1]), (-1, each.old[1], each.new[0])):

@@ -39,9 +39,24 @@ class Tally:
         rest = sum(self.weights) - self.bound
         return Tally([-k for k in self.literals], shares, self.weights, rest, not self.strict)
 
+    def whole(self) -> "Tally":
+        """The claim, true of itself, that all of these weights are there."""
+        size = len(self.weights)
+        return Tally([TRUE] * size, [_WHOLE] * size, self.weights, sum(self.weights, Fraction(0)))
+
     def reordered(self, order: Sequence[int]) -> "Tally":
         literals, shares = [self.literals[j] for j in order], [self.shares[j] for j in order]
         return Tally(literals, shares, [self.weights[j] for j in order], self.bound, self.strict)
+
+    def padded(self, truths: Sequence[bool]) -> "Tally":
+        """The same claim, with more literals of weight 1 whose values are these."""
+        return Tally(
+            [*self.literals, *(TRUE if truth else -TRUE for truth in truths)],
+            [*self.shares, *map(constant, truths)],
+            [*self.weights, *[Fraction(1)] * len(truths)],
+            self.bound + sum(truths),
+            self.strict,
+        )
 
     def overflows(self, other: "Tally") -> bool:
         """Whether both claims can hold only if, at some place, both literals do."""
@@ -82,12 +97,12 @@ def clash(proof: Proof, one: Tally, other: Tally, given: Sequence[Sequence[int]]
     """
     terms = [(ONE, one.claim(proof)), (ONE, other.claim(proof))]
     for a, b, weight, premises in zip(one.shares, other.shares, one.weights, given, strict=True):
-        excess = combine([(1, a), (1, b), (-1, _WHOLE)])
-        fits = proof.inequality(excess)
-        for empty, full in ((a, b), (b, a)):
-            parts = [proof.inequality(empty), proof.inequality(minus(full, _WHOLE))]
-            parts.append(Inequality(-fits.literal, fits.scale))
-            proof.add_up("farkas", ((ONE, part) for part in parts))
-        proof.clause([fits.literal, *(-k for k in premises)])
+        fits = proof.inequality(combine([(1, a), (1, b), (-1, _WHOLE)]))
+        if not proof.has_clause(clause := [fits.literal, *(-k for k in premises)]):
+            for empty, full in ((a, b), (b, a)):
+                parts = [proof.inequality(empty), proof.inequality(minus(full, _WHOLE))]
+                parts.append(Inequality(-fits.literal, fits.scale))
+                proof.add_up("farkas", ((ONE, part) for part in parts))
+            proof.clause(clause)
         terms.append((to_q(weight), fits))
     proof.add_up("farkas", terms)

@@ -14,7 +14,7 @@ from exactsp.programs.terms import Linear
 
 _MOST_SHOWN = 20
 
-NESTED = "This takes only order statistics of constants and of values that depend on one agent."
+NESTED = "This only ranks and clips constants, and values that each depend on one agent."
 
 
 def as_grh(balances: Sequence[Balance], x: Points) -> GrhRule | None:
@@ -30,6 +30,10 @@ def as_grh(balances: Sequence[Balance], x: Points) -> GrhRule | None:
     return rule
 
 
+def is_flat(program: Program) -> bool:
+    return not any(slope.terms or slope.constant for slope in program.output[:-1])
+
+
 def of_balances(balances: Sequence[Balance], program: Program, x: Points) -> str:
     first, many = balances[0], "s" * (len(balances) > 1)
     if not first.is_rank:
@@ -38,7 +42,7 @@ def of_balances(balances: Sequence[Balance], program: Program, x: Points) -> str
         shown = ", ".join(map(show, weights[:_MOST_SHOWN])) + ", ..." * (len(weights) > _MOST_SHOWN)
         return f"This is a weighted {kind}: the agents {_set(first.members)} have weights {shown}."
     sets, ranks = _and([_set(b.members) for b in balances]), _and([str(b.bound) for b in balances])
-    if not many and not any(slope.terms or slope.constant for slope in program.output[:-1]):
+    if not many and is_flat(program):
         return f"This is an order statistic: the report of rank {ranks} among the agents {sets}."
     if (rule := as_grh(balances, x)) is None:
         return f"This keeps at zero the residual{many} of rank {ranks} among the agents {sets}."

@@ -47,7 +47,19 @@ class Samples:
             for spread in (10**12, 10**12, 10**6, 99, 99, 9, 9, 2, 2, 1, 1)
         ]
         self.planes = [plane for plane in map(program.run, self.profiles) if plane is not None]
-        self.faulty = len(self.planes) < len(self.profiles)
+
+    def read_only_signs(self) -> bool:
+        """Whether there is always an output, which stays when the residuals grow unevenly.
+
+        Every group strategyproof mechanism passes, and few others do.
+        """
+        if len(self.planes) < len(self.profiles):
+            return False
+        for y, plane in zip(self.profiles[::2], self.planes[::2], strict=True):
+            grown = [y[i] + (1 + i % 3) * r for i, r in enumerate(self._residuals(y, plane))]
+            if self.program.run(grown) != plane:
+                return False
+        return True
 
     def _residuals(self, y: Sequence[Fraction], plane: Plane) -> list[Fraction]:
         return [value - outcome(plane, point) for value, point in zip(y, self.x, strict=True)]

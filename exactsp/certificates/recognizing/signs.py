@@ -34,6 +34,7 @@ class Residuals:
             for r in self.forms
         ]
         self._factors, self.agents = cache(self._factors_of), cache(self._agents)
+        self._shadows: dict[tuple[object, ...], int | None] = {}
         self._conflict = cache(lambda literals: Arithmetic(self.f).conflict(literals))
         for off in self.off:
             self.proof.add_up("farkas", [(ONE, off[1]), (ONE, off[-1])])
@@ -62,6 +63,11 @@ class Residuals:
 
     def shadow(self, literal: int, signs: Signs) -> int | None:
         """All that a plain literal says of its one agent who is not in `signs`, if just one is."""
+        if (key := (literal, *signs.items())) not in self._shadows:
+            self._shadows[key] = self._shadow(literal, signs)
+        return self._shadows[key]
+
+    def _shadow(self, literal: int, signs: Signs) -> int | None:
         if (cases := self._cases(literal, signs)) is None:
             return None
         free, allowed = cases[0].keys() - signs.keys(), self._allowed(literal, cases)
@@ -74,14 +80,15 @@ class Residuals:
 
     def cast(self, literal: int, signs: Signs) -> None:
         """Let unit propagation go from the literal and the signs to the shadow."""
-        if (shadow := self.shadow(literal, signs)) in (None, TRUE):
+        clause = [-literal, *(-k for k in self.given(signs)), self.shadow(literal, signs) or TRUE]
+        if self.proof.has_clause(clause):
             return
         for case in self._cases(literal, signs) or ():
             if self._value(literal, case) is False:
                 for node in self.proof.reach([literal]):
                     self._settle(node, case)
                 self.proof.clause([-literal, *(-k for k in self.given(case))])
-        self.proof.clause([-literal, *(-k for k in self.given(signs)), shadow or TRUE])
+        self.proof.clause(clause)
 
     def _cases(self, literal: int, signs: Signs) -> list[Signs] | None:
         if (agents := self.agents(literal)) is None or len(free := agents - signs.keys()) > 1:

@@ -9,8 +9,7 @@ whole count becomes a count of signs. What is left is Boolean.
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from itertools import product
 
 from exactsp.certificates.counting.runs import Choice, Order, Runs
@@ -21,16 +20,28 @@ from exactsp.certificates.recognizing.flags import Flags
 from exactsp.certificates.recognizing.guessing import Balance
 from exactsp.certificates.recognizing.signs import SIGNS, Residuals, Signs
 from exactsp.geometry.linalg import sign
-from exactsp.kernel.formula import TRUE, Linear, constant, variable
+from exactsp.kernel.formula import TRUE, Linear, variable
 from exactsp.kernel.shares import share
 
 _MOST_ATOMS, _MOST_FIXED = 20_000, 3
 
 
 class Thresholds:
-    def __init__(self, runs: Runs, flags: Flags, letter: str, plane: list[Linear]) -> None:
+    def __init__(
+        self,
+        runs: Runs,
+        flags: Flags,
+        letter: str,
+        plane: list[Linear],
+        balances: Sequence[Balance],
+    ) -> None:
         self.runs, self.f, self.proof, self.flags = runs, runs.f, runs.proof, flags
         self.residuals = Residuals(runs, letter, plane)
+        self._sayings = [
+            {i: truth * a for i, a in zip(balance.members, self._off(balance, side), strict=True)}
+            for balance in balances
+            for side, truth in product((1, -1), repeat=2)
+        ]
         self._facts: list[int] = []
         self._promises = [
             Promise([-off[1].literal, -off[-1].literal], lambda: None) for off in self.residuals.off
@@ -42,12 +53,14 @@ class Thresholds:
         #: Weighted counts, by the inequality that claims them.
         self._weighted: dict[int, Tally] = {}
 
+    def _off(self, balance: Balance, side: int) -> list[int]:
+        """For each member, that she is strictly above, or for side -1 below."""
+        pairs = zip(balance.members, balance.weights, strict=True)
+        return [self.residuals.off[i][side * sign(weight)].literal for i, weight in pairs]
+
     def tallies(self, balance: Balance) -> list[Tally]:
         """The two claims of a balance: enough weight is on or below, and enough on or above."""
-        pairs = list(zip(balance.members, balance.weights, strict=True))
-        above, below = (
-            [self.residuals.off[i][s * sign(w)].literal for i, w in pairs] for s in (1, -1)
-        )
+        above, below = self._off(balance, 1), self._off(balance, -1)
         if balance.is_rank:
             k, proof = int(balance.bound), self.proof
             return [counted(proof, k, [-a for a in above]), counted(proof, k, below, holds=False)]
@@ -86,7 +99,7 @@ class Thresholds:
                 self._follow(*below, *above)
             else:
                 for k, literals in ((meaning.needed(1), below), (meaning.needed(-1), above)):
-                    self._count(TRUE, k, literals, partial(counted, self.proof, k, literals))
+                    self._count(TRUE, k, literals, partial(counted, self.proof, k, literals), True)
 
     def derive(self, balances: Sequence[Balance], *more: int) -> None:
         """Derive the claims of the balances, and more literals, or raise NoProofError."""
@@ -139,7 +152,7 @@ class Thresholds:
                     proof.add_up("farkas", step.terms)
                 return counted(proof, k, [step.beyond for step in steps])
 
-            self._count(atom, k, [step.implied for step in steps], tally)
+            self._count(atom, k, [step.implied for step in steps], tally, False)
         else:
             self._choose(meaning)
             for step in steps:
@@ -162,45 +175,62 @@ class Thresholds:
         if len(set(tally.weights)) > 1:
             self._weighted[atom] = tally
             self._follow(*tally.literals)
+            if (whole := tally.whole()).overflows(tally):
+                keep = partial(self._overflow, tally, whole, list(tally.literals))
+                self._promises.append(Promise([-atom, *tally.literals], keep))
         elif k > 0:
-            self._count(atom, min(k, len(tally.literals)), tally.literals, established)
+            self._count(atom, min(k, len(tally.literals)), tally.literals, established, True)
 
     def _count(
-        self, atom: int, k: int, literals: Sequence[int], tally: Callable[[], Tally]
+        self, atom: int, k: int, literals: Sequence[int], tally: Callable[[], Tally], own: bool
     ) -> None:
-        """Where the atom holds, so does a tally of literals that imply these, k or more of them."""
-        residuals, proof = self.residuals, self.proof
-        # Counts that run in the order of the agents are easy for a SAT solver to compare.
-        order = sorted(range(len(literals)), key=self.flags.owners(literals).__getitem__)
-        literals = [literals[j] for j in order]
+        """Where the atom holds, so do k or more of the literals.
+
+        The tally shows it: its literals are these if `own`, and otherwise imply these by the atom.
+        """
+        residuals, proof, tally = self.residuals, self.proof, cache(tally)
+        owners = self.flags.owners(literals)
         mentions = Counter(i for a in set(literals) for i in residuals.agents(a) or ())
         common = sorted(i for i, times in mentions.items() if times > 1)
-
-        def keep(signs: Signs, shadows: list[int]) -> None:
-            known = tally().reordered(order)
-            for literal in literals:
-                residuals.cast(literal, signs)
-            given = [atom, *residuals.given(signs)]
-            clash(proof, known, counted(proof, k, shadows, holds=False), [given] * len(order))
-
         fixed = common if len(common) <= _MOST_FIXED else []
-        for values in product(SIGNS, repeat=len(fixed)):
-            signs = dict(zip(fixed, values, strict=True))
+
+        def promise(signs: Signs) -> None:
             shadows = [residuals.shadow(literal, signs) or literal for literal in literals]
             self._follow(*shadows)
-            if (enough := at_least(self.f, k, shadows)) != TRUE:
-                clause = [-atom, *(-a for a in residuals.given(signs)), enough]
-                self._promises.append(Promise(clause, partial(keep, signs, shadows)))
+            # A SAT solver compares counts easily if they run over the same agents in one order.
+            rest = self._rest_of_set(shadows, signs)
+            truths = [residuals.shadow(literal, signs) == TRUE for literal in rest.values()]
+            places, shadows = [*owners, *rest], [*shadows, *rest.values()]
+            order = sorted(range(len(places)), key=places.__getitem__)
+            needed, shadows = k + sum(truths), [shadows[j] for j in order]
+            given = residuals.given(signs)
+
+            def keep() -> None:
+                known = tally().padded(truths).reordered(order)
+                for literal in literals:
+                    residuals.cast(literal, signs)
+                premises = [given if own else [atom, *given]] * len(order)
+                clash(proof, known, counted(proof, needed, shadows, holds=False), premises)
+
+            if (enough := at_least(self.f, needed, shadows)) != TRUE:
+                self._promises.append(Promise([-atom, *(-a for a in given), enough], keep))
+
+        for values in product(SIGNS, repeat=len(fixed)):
+            promise(dict(zip(fixed, values, strict=True)))
+
+    def _rest_of_set(self, shadows: list[int], signs: Signs) -> dict[int, int]:
+        """If the shadows say one thing of all of a set but those in `signs`: the same of those."""
+        said = sorted(a for a in shadows if abs(a) != TRUE)
+        for says in self._sayings if said and signs else ():
+            if said == sorted(a for i, a in says.items() if i not in signs):
+                return {i: says[i] for i in signs if i in says}
+        return {}
 
     def _weigh(self, balance: Balance) -> Iterable[Promise]:
         """If a weighted count holds and a claim fails, some agent counts for the first alone."""
         for goal in () if balance.is_rank else self.tallies(balance):
             denied, claim = goal.denied(), goal.claim(self.proof).literal
-            size = len(goal.literals)
-            everyone = Tally(
-                [TRUE] * size, [constant(1)] * size, goal.weights, sum(goal.weights, Fraction(0))
-            )
-            for atom, known in [(TRUE, everyone), *self._by_agent(balance.members)]:
+            for atom, known in [(TRUE, goal.whole()), *self._by_agent(balance.members)]:
                 if known.overflows(denied):
                     both = list(map(self.f.all, zip(known.literals, denied.literals, strict=True)))
                     yield Promise(
