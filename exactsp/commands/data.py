@@ -2,11 +2,12 @@
 
 import os
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from exactsp.core.data import Hyperplane
+from exactsp.core.data import Hyperplane, Points, Profile
 from exactsp.core.errors import InputError
-from exactsp.core.numbers import is_frame, is_sequence
+from exactsp.core.numbers import Extended, is_frame, is_sequence
 from exactsp.core.results import Fit, Result
 from exactsp.formats.tables import Table, read_table
 from exactsp.formats.tables.arrays import paired
@@ -57,8 +58,12 @@ def fit(
         proof,
         response=table.response,
         notes=table.notes,
-        rss_ratio=LeastSquares(table.x).ratio(table.y, plane.coefficients),
+        rss_ratio=partial(_rss_ratio, table.x, table.y, plane),  # it can cost more than the fit
     )
+
+
+def _rss_ratio(x: Points, y: Profile, plane: Hyperplane) -> Extended:
+    return LeastSquares(x).ratio(y, plane.coefficients)
 
 
 def audit(
