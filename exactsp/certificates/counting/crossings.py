@@ -7,7 +7,7 @@ values cannot cross unless one of them does, and neither can a clipped one, and 
 from functools import cache
 
 from exactsp.certificates.counting.frame import Argument, Case, Counting
-from exactsp.certificates.counting.runs import Choice, Order, Substitution
+from exactsp.certificates.counting.runs import Choice, Order, Substitution, agent_of
 from exactsp.certificates.counting.tallies import clash, counted
 from exactsp.certificates.proof_steps import NoProofError
 from exactsp.geometry.linalg import ONE, sign
@@ -29,7 +29,11 @@ class Crossings:
             return
         names = set(self.f.names(was)) - self.counting.shared
         if len(agents := self.f.reads(names)) <= 1:
-            self.counting.exclude([moves, was, now], next(iter(agents), None))
+            # An agent whom the hyperplane always meets has a residual with no variable in it.
+            behind = [*agents, *map(agent_of, self.f.names(moves))]
+            self.counting.exclude(
+                [moves, was, now], next((i for i in behind if i is not None), None)
+            )
         elif name := max(names & self.f.meanings.keys(), default=None):
             runs, values = self.runs, self.f.meanings[name].values
             (twin,) = runs.twin(variable(name))

@@ -1,14 +1,18 @@
+import math
 from fractions import Fraction as F
 
 import cvc5
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from tests.engines.sweep.test_sweep import CASES, QUESTIONS
 
 import exactsp
 from exactsp import InputError, grh, l1, prove, replay, search, strategies, sweep, verify
+from exactsp.core.data import as_points
+from exactsp.core.properties import as_property
+from exactsp.engines.prove.same_side import find_lie
 from exactsp.mechanisms.grh import GrhRule
+from tests.engines.sweep.test_sweep import CASES, QUESTIONS
 from tests.mechanisms.test_erm import problems
 
 
@@ -193,3 +197,26 @@ def test_a_counterexample_reads_as_a_sentence():
         "Agent 5, at x = 4, has true value 3 and reports 9/5.",
         "The line moves from y = 1 to y = x/10 + 7/5, and her outcome from 1 to 9/5.",
     ]
+
+
+def test_a_lie_among_many_agents_is_found_without_a_solver(monkeypatch):
+    def line(x, y):
+        slopes = ([(y[j] - y[i]) / (j - i) for j in range(6, 12)] for i in range(6))
+        slope = exactsp.median(map(exactsp.median, slopes))
+        return slope, exactsp.median(y[i] - slope * i for i in range(6))
+
+    monkeypatch.setattr("exactsp.engines.prove.deciding.satisfy", lambda *_: "unknown")
+    result = prove(line, range(12), "gsp", certificate=True)
+    assert result.verdict == "refuted" and not result.reason and verify(result.certificate).valid
+    assert len(result.witness.liars) == 1 and max(map(abs, result.witness.truth)) < 10
+
+
+def test_same_side_moves_find_no_lie_where_there_is_none():
+    rule = exactsp.crm.at(as_points(range(9)))
+    assert find_lie(rule, as_property("gsp"), math.inf) is None
+
+
+def test_the_kernel_confirms_z3_unasked_while_that_is_quick():
+    small, large = (prove("crm", range(n), method="z3") for n in (2, 6))
+    assert "kernel has checked" in small.reason and small.certificate is None
+    assert large.holds and large.reason == "By z3."
