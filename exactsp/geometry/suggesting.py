@@ -45,13 +45,18 @@ def _middle(values: Any) -> float:
 
 
 def _whitening(a: Any, ridge: Any) -> Any:
-    """Coordinates in which the columns are about orthonormal, less the directions nothing feels."""
+    """Coordinates in which the columns are about orthonormal, less the directions nothing feels.
+
+    The second pass recovers what squaring lost in the first. One QR would do as well, but its
+    threads take many times as long on a busy machine.
+    """
     lengths = np.sqrt((a * a).sum(axis=1) + ridge)
-    lengths[lengths == 0] = 1
-    stacked = np.hstack([a, np.diag(np.sqrt(ridge))]) / lengths[:, None]
-    _, sizes, axes = np.linalg.svd(np.linalg.qr(stacked.T, mode="r"))
-    felt = sizes > 1e-13 * sizes[0]
-    return axes[felt] / sizes[felt, None] / lengths
+    frame = np.diag(1 / np.where(lengths > 0, lengths, 1))
+    for _ in range(2):
+        turned = frame @ a
+        sizes, axes = np.linalg.eigh(turned @ turned.T + (frame * ridge) @ frame.T)
+        frame = (axes / np.sqrt(np.maximum(sizes, 1e-15))).T @ frame
+    return frame[sizes > 1e-10]
 
 
 def _follow_path(
@@ -76,7 +81,7 @@ def _follow_path(
     u = np.where(walls, toward.sum(axis=0) * room, low + room)
     parts, slacks = (np.maximum(-toward * residuals, 0) + start) * finite, room * finite + absent
     for _ in range(_MOST_STEPS):
-        ratios, gap = parts / slacks, np.vdot(parts, slacks)
+        ratios, gap = parts / slacks, (parts * slacks).sum()
         give = ratios.sum(axis=0)
         weights = ~walls / (give + walls)
         shares = slacks[1] / slacks.sum(axis=0)
@@ -102,7 +107,7 @@ def _follow_path(
             primal, dual = _step(d_parts / (parts + absent)), _step(d_slacks / slacks)
             new = parts + primal * d_parts, slacks + dual * d_slacks
             if not correcting:
-                product = min(np.vdot(*new) / gap, 1) ** 3 * gap / (2 * n)
+                product = min((new[0] * new[1]).sum() / gap, 1) ** 3 * gap / (2 * n)
                 aims = (product * finite - d_parts * d_slacks) / slacks
         (parts, slacks), point, u = new, point + primal * move, u + dual * du
     # A constraint's share says only whether it binds.
