@@ -161,7 +161,12 @@ class Program:
 
         `margins` collects numbers whose signs fix every choice that the run made.
         """
-        values = {str(i): value for i, value in enumerate(y)}
+        return self.run_from({str(i): value for i, value in enumerate(y)}, margins)
+
+    def run_from(
+        self, values: dict[str, Fraction], margins: Vector | None = None
+    ) -> tuple[Fraction, ...] | None:
+        """The same from any values that suffice, by name. It adds to them those that it finds."""
         self._evaluate([*self.output, self.fault], values, margins)
         return None if self.fault.at(values) > 0 else tuple(t.at(values) for t in self.output)
 

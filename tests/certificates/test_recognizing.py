@@ -73,6 +73,10 @@ def capped_median(x, y):
     return 0, middle if middle < 10 else F(10)
 
 
+def after(change, mechanism):
+    return lambda x, y: mechanism(x, list(map(change, y)))
+
+
 HALVES = "grh with the sets {0, 1, 2} and {3, 4, 5} and the ranks"
 
 
@@ -87,6 +91,8 @@ HALVES = "grh with the sets {0, 1, 2} and {3, 4, 5} and the ranks"
         (nested([2, 0, 1], [5, 4, 3], 2, 2, 2), SIX, f"{HALVES} 2 and 2, which here is brown_mood"),
         (nested([3, 4, 5], [0, 1, 2], 1, 3, 3), SIX, f"{HALVES} 3 and 3."),
         (nested([0, 1, 2], [3, 4, 5], 3, 1, 3), [0, 0, F(1, 10**20), 1, 1, 10**20], HALVES),
+        (after(lambda v: min(v, F(5)), nested([0, 1, 2], [3, 4, 5], 2, 2, 2)), SIX, "mood. The"),
+        (after(lambda v: max(v, F(0)), by_pairs), FOUR, "mood. The reports are first changed"),
         (crm, SIX, f"{HALVES} 1 and 3."),
         (crm(sources=[1], targets=[2, 3, 4]), "4 0 1 2 3", "the sets {1} and {2, 3, 4}"),
         (by_pairs, FOUR, "the sets {0, 1} and {2, 3} and the ranks 1 and 1"),
@@ -94,8 +100,8 @@ HALVES = "grh with the sets {0, 1, 2} and {3, 4, 5} and the ranks"
         (lambda x, y: weighted(x, y, F(1, 3)), FOUR, "weighted quantile"),
         (weighted_by_sums, FOUR, "weighted median"),
         (lambda x, y: l1(x, y), FOUR, "This is l1."),
-        (lambda x, y: l1(x, [max(0, min(10, v)) for v in y]), FOUR, "l1, on reports that are"),
-        (lambda x, y: brown_mood(x, [median([0, v, 9]) for v in y]), FOUR, "brown_mood, on"),
+        (lambda x, y: l1(x, [max(0, min(10, v)) for v in y]), FOUR, "l1. The reports are"),
+        (lambda x, y: brown_mood(x, [median([0, v, 9]) for v in y]), FOUR, "brown_mood. The"),
         (lambda x, y: [c / 2 for c in l1(x[1:], [2 * v for v in y[1:]])], FOUR, "one fit by l1"),
     ],
 )
@@ -129,6 +135,7 @@ def raises_somewhere(x, y):
         (almost(nested([0, 1, 2], [3, 4, 5], 2, 2, 2)), SIX),
         (almost(weighted), "1 2 4"),
         (almost(l1), "1 2 4"),
+        (after(abs, nested([0, 1, 2], [3, 4, 5], 2, 2, 2)), SIX),
         (raises_somewhere, SIX),
         (lambda x, y: (0, median([max(v, 2 * v - 10**15) for v in y])), SIX),
         (nested([0, 1], [2, 3], 1, 1, 1), FOUR),
@@ -177,7 +184,7 @@ def test_against_a_sweep_and_the_named_mechanism():
         found += 1
         assert sweep(line, x, "-1 0 1", "gsp").holds
         rule = as_mechanism(line).at(as_points(x))
-        guess = Samples(program_or_cause(rule), rule.x).ranks()
+        guess = Samples(program_or_cause(rule), rule.x, "0123").ranks()
         named = grh(sets=[b.members for b in guess], ranks=[int(b.bound) for b in guess])
         if "This is grh" in answer.sentence:
             assert prove(line, x, same_as=named).holds

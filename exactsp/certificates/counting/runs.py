@@ -53,6 +53,8 @@ class Noted(Formula):
         self.size = 0
         self.meanings: dict[str, Order | Choice] = {}
         self.tallies: list[Tally] = []
+        #: What each `kth` and `cases` has yielded, in turn.
+        self.results: list[Linear] = []
         self._reads: dict[str, Counter[int]] = {}
 
     def fresh(self) -> Linear:
@@ -65,7 +67,7 @@ class Noted(Formula):
         return shares
 
     def kth(self, k: int, values: list[Linear]) -> Linear:
-        result = super().kth(k, values)
+        self.results.append(result := super().kth(k, values))
         for name in filter(None, result):
             self.meanings[name] = Order(k, values)
             self._reads[name] = self.reads(used for value in values for used in value)
@@ -73,6 +75,7 @@ class Noted(Formula):
 
     def cases(self, nodes: list[Branch]) -> list[Linear]:
         size, results = self.size, super().cases(nodes)
+        self.results += results
         if self.size > size:
             tested = [
                 name for node in nodes if isinstance(node, tuple) for name in self.names(node[0])
@@ -99,8 +102,6 @@ class Noted(Formula):
 
 
 class Run(NamedTuple):
-    #: The first letter of the variables that it runs on.
-    letter: str
     plane: list[Linear]
     #: The literal that says that it has no output.
     fault: int
@@ -125,8 +126,8 @@ class Runs:
             planes = statements.require_violation(self.f, statement, list(map(list, hints)))
         self.proof = Proof(self.f)
         faults, half = self.f.faults or [FALSE, FALSE], len(self.f.tallies) // 2
-        self.old = Run("y", planes[0], faults[0], self.f.tallies[:half])
-        self.new = Run("z", planes[1], faults[1], self.f.tallies[half:])
+        self.old = Run(planes[0], faults[0], self.f.tallies[:half])
+        self.new = Run(planes[1], faults[1], self.f.tallies[half:])
         self.both = self.old, self.new
         self._personal: dict[int | None, set[str]] = defaultdict(set)
         for name in self.f.meanings:

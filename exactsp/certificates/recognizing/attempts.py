@@ -6,6 +6,7 @@ from functools import cached_property
 
 from exactsp.certificates.counting.runs import Choice, Run, Runs
 from exactsp.certificates.counting.tallies import clash, counted
+from exactsp.certificates.proof_steps import NoProofError
 from exactsp.certificates.recognizing.describing import as_grh, is_flat
 from exactsp.certificates.recognizing.flags import Flags
 from exactsp.certificates.recognizing.guessing import Balance
@@ -21,8 +22,14 @@ from exactsp.programs.program import Call, Program
 
 
 class Attempt:
-    def __init__(self, rule: Rule, program: Program, prop: Property, spare: bool = False) -> None:
-        self.rule, self.program, self.prop, self.x, self._spare = rule, program, prop, rule.x, spare
+    """`entries` names the value of the program that stands for each agent's report."""
+
+    def __init__(
+        self, rule: Rule, program: Program, prop: Property, entries: Sequence[str] = ()
+    ) -> None:
+        self.rule, self.program, self.prop, self.x = rule, program, prop, rule.x
+        self.reports = [str(i) for i in range(program.n)]
+        self.entries, self._spare = list(entries) or self.reports, False
         mechanism, self._hints = stated(rule, program)
         self._statement = encode(question(rule, mechanism, prop))
 
@@ -45,9 +52,21 @@ class Attempt:
         program, x = self.program, ((),) * len(self.x) if is_flat(self.program) else self.x
         if not program.fault.terms or (fit := as_grh(balances, x)) is None:
             return self
-        reports = tuple(terms.Linear.variable(str(i)) for i in range(program.n))
-        longer = replace(program, steps=(*program.steps, Call(fit, reports)))
-        return Attempt(self.rule, longer, self.prop, spare=True)
+        call = Call(fit, tuple(map(terms.Linear.variable, self.entries)))
+        longer = replace(program, steps=(*program.steps, call))
+        attempt = Attempt(self.rule, longer, self.prop, self.entries)
+        attempt._spare = True
+        return attempt
+
+    def thresholds(self, run: Run, plane: list[Linear], balances: Sequence[Balance]) -> Thresholds:
+        runs, n = self.runs, self.program.n
+        forms = [
+            variable(f"y{k}") if int(k) < n else runs.f.results[int(k) - n] for k in self.entries
+        ]
+        forms = forms if run is runs.old else list(map(runs.twin, forms))
+        if any(len(form) != 1 or "" in form for form in forms):
+            raise NoProofError
+        return Thresholds(runs, self.flags, [name for (name,) in forms], plane, balances)
 
     def rule_out_faults(self, balances: Sequence[Balance] = ()) -> None:
         for k, run in enumerate(self.runs.both):
@@ -56,10 +75,10 @@ class Attempt:
             if self._spare:
                 fit = self.runs.f.roles[k]["b"]
                 plane = [*run.plane[: len(run.plane) - len(fit)], *fit]
-                known = Thresholds(self.runs, self.flags, run.letter, plane, balances)
+                known = self.thresholds(run, plane, balances)
                 known.know(self._as_counts(run, known, balances))
             else:
-                known = Thresholds(self.runs, self.flags, run.letter, self._last(run), balances)
+                known = self.thresholds(run, self._last(run), balances)
                 known.know_output()
             known.derive([], -run.fault)
 

@@ -15,6 +15,7 @@ from exactsp.programs.terms import Linear
 _MOST_SHOWN = 20
 
 NESTED = "This only ranks and clips constants, and values that each depend on one agent."
+CHANGED = " The reports are first changed one agent at a time."
 
 
 def as_grh(balances: Sequence[Balance], x: Points) -> GrhRule | None:
@@ -71,7 +72,7 @@ def of_call(call: Call, program: Program, x: Points) -> str:
         return f"This rests on one fit by {name}, to values that each depend on one agent at most."
     if are(call.inputs, range(len(x))):
         return f"This is {name}."
-    return f"This is {name}, on reports that are first changed one agent at a time."
+    return f"This is {name}.{CHANGED}"
 
 
 def _set(members: Sequence[int]) -> str:

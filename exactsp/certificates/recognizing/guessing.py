@@ -38,15 +38,18 @@ class Balance:
 
 
 class Samples:
-    """A program's outputs on some fixed profiles. The first has no ties, and most others do."""
+    """A program's outputs on some fixed profiles. The first has no ties, and most others do.
 
-    def __init__(self, program: Program, x: Points) -> None:
-        self.program, self.x, random = program, x, Random(0)
+    A profile gives the values named by `entries`, one an agent.
+    """
+
+    def __init__(self, program: Program, x: Points, entries: Sequence[str]) -> None:
+        self.program, self.x, self.entries, random = program, x, entries, Random(0)
         self.profiles = [
             [Fraction(random.randint(-spread, spread)) for _ in x]
             for spread in (10**12, 10**12, 10**6, 99, 99, 9, 9, 2, 2, 1, 1)
         ]
-        self.planes = [plane for plane in map(program.run, self.profiles) if plane is not None]
+        self.planes = [plane for plane in map(self._run, self.profiles) if plane is not None]
 
     def read_only_signs(self) -> bool:
         """Whether there is always an output, which stays when the residuals grow unevenly.
@@ -57,9 +60,12 @@ class Samples:
             return False
         for y, plane in zip(self.profiles[::2], self.planes[::2], strict=True):
             grown = [y[i] + (1 + i % 3) * r for i, r in enumerate(self._residuals(y, plane))]
-            if self.program.run(grown) != plane:
+            if self._run(grown) != plane:
                 return False
         return True
+
+    def _run(self, y: Sequence[Fraction]) -> Plane | None:
+        return self.program.run_from(dict(zip(self.entries, y, strict=True)))
 
     def _residuals(self, y: Sequence[Fraction], plane: Plane) -> list[Fraction]:
         return [value - outcome(plane, point) for value, point in zip(y, self.x, strict=True)]
@@ -84,7 +90,7 @@ class Samples:
                 exchanged = list(y)
                 exchanged[i] -= residuals[i]
                 exchanged[pivot] += residuals[i]
-                if self.program.run(exchanged) == plane:
+                if self._run(exchanged) == plane:
                     members.append(i)
             free -= set(members)
             rank = Fraction(sum(residuals[i] <= 0 for i in members))

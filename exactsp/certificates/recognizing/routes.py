@@ -14,7 +14,6 @@ from exactsp.certificates.proofs import by_counting, count_fit
 from exactsp.certificates.recognizing import describing
 from exactsp.certificates.recognizing.attempts import Attempt
 from exactsp.certificates.recognizing.guessing import Balance, Samples
-from exactsp.certificates.recognizing.thresholds import Thresholds
 from exactsp.core.errors import InputError
 from exactsp.core.properties import Property
 from exactsp.core.results import Certificate
@@ -22,9 +21,9 @@ from exactsp.geometry.linalg import design_rows, sign
 from exactsp.kernel import UnreadableError
 from exactsp.kernel.formula import variable
 from exactsp.mechanisms.base import ImplicitRule, Rule
+from exactsp.programs.dependence import Dependence
 from exactsp.programs.program import Call, Cases, Program
 from exactsp.programs.simplifying import with_plain_output
-from exactsp.programs.terms import Linear
 
 
 class Recognized(NamedTuple):
@@ -55,27 +54,24 @@ def _routes(rule: Rule, program: Program, prop: Property) -> Iterator[Callable[[
         if len(calls) == 1 and makers == calls:
             yield partial(_by_call, Attempt(rule, program, prop), calls[0])
         return
-    if not (samples := Samples(program, rule.x)).read_only_signs():
-        return
-    attempt = Attempt(rule, program, prop)
-    if balances := samples.ranks():
-        yield partial(_by_balances, attempt.with_spare_fit(balances), balances)
-    if samples.direction():
-        if any(isinstance(step, Cases) for step in program.steps):
-            yield partial(_by_weights, attempt, samples)
-        yield partial(_by_nesting, attempt)
+    reports = tuple(map(str, range(program.n)))
+    own = reports if rule.mechanism.is_builtin else tuple(Dependence(program).entries())
+    for entries in dict.fromkeys([own, reports]):
+        if not (samples := Samples(program, rule.x, entries)).read_only_signs():
+            continue
+        attempt = Attempt(rule, program, prop, entries)
+        if balances := samples.ranks():
+            yield partial(_by_balances, attempt.with_spare_fit(balances), balances)
+        if samples.direction():
+            if any(isinstance(step, Cases) for step in program.steps):
+                yield partial(_by_weights, attempt, samples)
+            yield partial(_by_nesting, attempt)
 
 
 def _by_call(attempt: Attempt, call: Call) -> Recognized:
     """One fit by a built-in. Whatever is done to each report first goes into her own lemma."""
-    behind: dict[str, set[int]] = {str(i): {i} for i in range(attempt.program.n)}
-
-    def agents(terms: Sequence[Linear]) -> set[int]:
-        return {i for term in terms for name in term.terms for i in behind[name]}
-
-    for names, step in attempt.program.named_steps():
-        behind.update(dict.fromkeys(names, agents(step.inputs)))
-    owners = [agents([term]) for term in call.inputs]
+    dependence = Dependence(attempt.program)
+    owners = [dependence.agents([term]) for term in call.inputs]
     if any(len(owner) > 1 for owner in owners) or not isinstance(call.rule, ImplicitRule):
         raise NoProofError
     attempt.rule_out_faults()
@@ -114,7 +110,7 @@ def _by_balances(attempt: Attempt, balances: Sequence[Balance]) -> Recognized:
     attempt.rule_out_faults(balances)
     tallies: list[list[list[Tally]]] = []
     for run in runs.both:
-        known = Thresholds(runs, attempt.flags, run.letter, run.plane, balances)
+        known = attempt.thresholds(run, run.plane, balances)
         known.know([-run.fault])
         known.know_output()
         known.derive(balances)
@@ -130,4 +126,6 @@ def _by_balances(attempt: Attempt, balances: Sequence[Balance]) -> Recognized:
     counting = Counting(runs, runs.old.plane)
     counting.conclude(rank_argument(counting, sets))
     sentence = describing.of_balances(balances, attempt.program, attempt.x)
+    if attempt.entries != attempt.reports:
+        sentence += describing.CHANGED
     return Recognized(attempt.sealed(), sentence)

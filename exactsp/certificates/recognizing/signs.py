@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
 
-from exactsp.certificates.counting.runs import Runs, agent_of
+from exactsp.certificates.counting.runs import Runs
 from exactsp.certificates.proof_steps import Arithmetic, Inequality
 from exactsp.geometry.linalg import ONE, sign, to_q
 from exactsp.geometry.simplex import Farkas
@@ -22,11 +22,13 @@ class Residuals:
     So is `slope from i to j <= the output's slope`, since it says that r_j <= r_i.
     """
 
-    def __init__(self, runs: Runs, letter: str, plane: list[Linear]) -> None:
+    def __init__(self, runs: Runs, values: list[str], plane: list[Linear]) -> None:
         self.f, self.proof = runs.f, runs.proof
         self.names = {name for coefficient in plane for name in coefficient}
+        #: By the variable that stands for each agent's value, her number.
+        self.values = {name: i for i, name in enumerate(values)}
         self.forms = [
-            minus(variable(f"{letter}{i}"), height(plane, p)) for i, p in enumerate(runs.x)
+            minus(variable(name), height(plane, runs.x[i])) for name, i in self.values.items()
         ]
         #: The literals that say that a residual is positive, under 1, or negative, under -1.
         self.off = [
@@ -41,7 +43,7 @@ class Residuals:
 
     def _factors_of(self, node: int) -> dict[int, Fraction] | None:
         form = self.proof.form(node)
-        own = ((agent_of(name), c) for name, c in form.items() if name not in self.names)
+        own = ((self.values.get(name), c) for name, c in form.items() if name not in self.names)
         factors = {i: c for i, c in own if i is not None}
         return factors if combine((c, self.forms[i]) for i, c in factors.items()) == form else None
 

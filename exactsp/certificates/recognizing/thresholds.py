@@ -31,12 +31,14 @@ class Thresholds:
         self,
         runs: Runs,
         flags: Flags,
-        letter: str,
+        values: list[str],
         plane: list[Linear],
         balances: Sequence[Balance],
     ) -> None:
         self.runs, self.f, self.proof, self.flags = runs, runs.f, runs.proof, flags
-        self.residuals = Residuals(runs, letter, plane)
+        self.residuals = Residuals(runs, values, plane)
+        #: The variables that a comparison is passed down through.
+        self._open = set(self.f.meanings) - self.residuals.names - set(values)
         self._sayings = [
             {i: truth * a for i, a in zip(balance.members, self._off(balance, side), strict=True)}
             for balance in balances
@@ -90,7 +92,7 @@ class Thresholds:
 
     def know_output(self) -> None:
         """Take in the definitions of the variables that the hyperplane is made of."""
-        for name in sorted(self.residuals.names & self.f.meanings.keys()):
+        for name in sorted(self.f.meanings.keys() - self._open - self.residuals.values.keys()):
             meaning, own = self.f.meanings[name], variable(name)
             below = [self.f.le(value, own) for value in meaning.values]
             above = [self.f.le(own, value) for value in meaning.values]
@@ -136,9 +138,7 @@ class Thresholds:
             self._plain += [atom] * (len(agents) > 1)
         elif tally := self.flags.tally(atom):
             self._add_flags(atom, tally)
-        elif (
-            names := (self.proof.form(atom).keys() & self.f.meanings.keys()) - self.residuals.names
-        ):
+        elif names := self._open.intersection(self.proof.form(atom)):
             self._substitute(atom, max(names, key=lambda name: int(name[1:])))
 
     def _substitute(self, atom: int, name: str) -> None:
