@@ -5,12 +5,15 @@ agent moves her report along her own side of the hyperplane, or onto it. So thos
 """
 
 import time
+from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import partial
 from random import Random
 
 from exactsp.core.data import Profile, outcome, with_value
 from exactsp.core.properties import Property, as_property
-from exactsp.engines.replay import violates
+from exactsp.engines.replay import size, violates
+from exactsp.geometry.linalg import sign
 from exactsp.mechanisms.base import Rule
 
 _SPREADS, _AGENTS_TRIED = (9, 99, 3, 30, 9, 10**6), 40
@@ -40,10 +43,26 @@ def flattened(
     """The same lie among small values, in a few passes, where `shrink` would take many."""
     if violates(rule, plain := as_property(prop.name, "symmetric"), truth, reports):
         prop = plain
-    for value in map(Fraction, (0, 1, -1, 0)):
-        for i in range(len(truth)):
-            if truth[i] == reports[i] and abs(truth[i]) > abs(value):
-                pair = with_value(truth, i, value), with_value(reports, i, value)
-                if violates(rule, prop, *pair):
-                    truth, reports = pair
-    return truth, reports
+    pair, before = (truth, reports), None
+    while pair != before:
+        before = pair
+        for change in _changes(truth, reports):
+            tried = change(pair[0]), change(pair[1])
+            if size(*tried) < size(*pair) and violates(rule, prop, *tried):
+                pair = tried
+    return pair
+
+
+def _changes(truth: Profile, reports: Profile) -> Iterator[Callable[[Profile], Profile]]:
+    """Each honest value to 0, all values to their signs or their halves, then each to its half."""
+    honest = [i for i in range(len(truth)) if truth[i] == reports[i]]
+    for i in honest:
+        yield partial(with_value, i=i, value=Fraction(0))
+    yield lambda y: tuple(Fraction(sign(v)) for v in y)
+    yield lambda y: tuple(Fraction(round(v / 2)) for v in y)
+    for i in honest:
+        yield partial(_halved, i)
+
+
+def _halved(i: int, y: Profile) -> Profile:
+    return with_value(y, i, Fraction(int(y[i] / 2)))
