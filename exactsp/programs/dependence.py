@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from exactsp.programs.program import Program
+from exactsp.programs.program import Cases, Leaf, Program
 from exactsp.programs.terms import Linear
 
 
@@ -15,6 +15,15 @@ class Dependence:
 
     def agents(self, terms: Iterable[Linear]) -> set[int]:
         return {i for term in terms for name in term.terms for i in self._agents[name]}
+
+    def only_chooses(self, among: Iterable[str]) -> bool:
+        """Whether the output is always one of some fixed terms in these values."""
+        wanted, known = {name for term in self._program.output for name in term.terms}, set(among)
+        for names, step in reversed(list(self._program.named_steps())):
+            if isinstance(step, Cases) and (wanted - known).intersection(names):
+                leaves = (j for node in step.nodes if isinstance(node, Leaf) for j in node.results)
+                wanted = wanted.difference(names).union(*(step.inputs[j].terms for j in leaves))
+        return wanted <= known
 
     def entries(self) -> list[str]:
         """For each agent, the one value of her own that meets those of others, or else her report.

@@ -36,6 +36,13 @@ def nested(left, right, inner, outer, offset):
     return line
 
 
+def through_the_directing_point(x, y):
+    slopes = [median(slope(x, y, i, j) for j in (3, 4, 5)) for i in range(3)]
+    for i, b in enumerate(slopes):
+        if b == (middle := median(slopes)):
+            return middle, y[i] - middle * x[i][0]
+
+
 def by_pairs(x, y, middle=statistics.median_low):
     for i, j in itertools.product((0, 1), (2, 3)):
         b = slope(x, y, i, j)
@@ -93,6 +100,7 @@ HALVES = "grh with the sets {0, 1, 2} and {3, 4, 5} and the ranks"
         (nested([0, 1, 2], [3, 4, 5], 3, 1, 3), [0, 0, F(1, 10**20), 1, 1, 10**20], HALVES),
         (after(lambda v: min(v, F(5)), nested([0, 1, 2], [3, 4, 5], 2, 2, 2)), SIX, "mood. The"),
         (after(lambda v: max(v, F(0)), by_pairs), FOUR, "mood. The reports are first changed"),
+        (through_the_directing_point, SIX, f"{HALVES} 2 and 2"),
         (crm, SIX, f"{HALVES} 1 and 3."),
         (crm(sources=[1], targets=[2, 3, 4]), "4 0 1 2 3", "the sets {1} and {2, 3, 4}"),
         (by_pairs, FOUR, "the sets {0, 1} and {2, 3} and the ranks 1 and 1"),

@@ -18,6 +18,7 @@ from exactsp.core.results import Certificate
 from exactsp.kernel.formula import FALSE, Linear, combine, variable
 from exactsp.mechanisms.base import Rule
 from exactsp.programs import terms
+from exactsp.programs.dependence import Dependence
 from exactsp.programs.program import Call, Program
 
 
@@ -50,7 +51,8 @@ class Attempt:
         That such a search succeeds is a pigeonhole. Nothing but the proof uses the call's results.
         """
         program, x = self.program, ((),) * len(self.x) if is_flat(self.program) else self.x
-        if not program.fault.terms or (fit := as_grh(balances, x)) is None:
+        searches = program.fault.terms and Dependence(program).only_chooses(self.entries)
+        if not searches or (fit := as_grh(balances, x)) is None:
             return self
         call = Call(fit, tuple(map(terms.Linear.variable, self.entries)))
         longer = replace(program, steps=(*program.steps, call))
