@@ -30,6 +30,7 @@ from exactsp.geometry.linalg import (
     to_fractions,
     to_q,
     to_qs,
+    unit,
 )
 from exactsp.geometry.squares import integers
 from exactsp.kernel import LIMIT
@@ -41,6 +42,7 @@ Form = list[Vector]
 Tallies = tuple[Callable[[int, int], list[int]], list[int], list[Any]]
 
 _STEP = Fraction(1, 10**6)
+_BITS = 24
 #: With more patterns of signs than this, pruning cannot help enough.
 _MOST_PATTERNS = 5 * 10**8
 _TOO_MANY = "There are too many agents to go through every case."
@@ -186,6 +188,8 @@ def _placed(case: _Case, i: int, adds: list[int]) -> list[_Case]:
 
 def _shortfall(form: Form) -> Vector | None:
     """None if the kernel finds the form copositive. Else a mix of corners where it may be not."""
+    if negative := [k for k, row in enumerate(form) if row[k] < 0]:
+        return unit(negative[0], len(form))
     dropped = [
         [c if j == k or c < 0 else ZERO for k, c in enumerate(r)] for j, r in enumerate(form)
     ]
@@ -200,10 +204,10 @@ def _negative_direction(form: Form) -> Vector | None:
         return None
     (pivot, *top), *rest = form
     if pivot < 0:
-        return [ONE] + [ZERO] * len(top)
+        return unit(0, len(form))
     if pivot == 0 and (k := next((k for k, c in enumerate(top) if c), None)) is not None:
         lead = -(abs(rest[k][k + 1]) + abs(top[k])) / top[k]
-        return [lead, *(ONE if j == k else ZERO for j in range(len(top)))]
+        return [lead, *unit(k, len(top))]
     shares = [c / (pivot or ONE) for c in top]
     others = _negative_direction(
         [[s - first * t for s, t in zip(row, shares, strict=True)] for first, *row in rest]
@@ -212,9 +216,11 @@ def _negative_direction(form: Form) -> Vector | None:
 
 
 def _worst_edge(form: Form) -> tuple[int, int, Q]:
-    """The edge with the most negative cross term for its ends, and a weight near its middle."""
-    edges = ((j, k) for j, k in combinations(range(len(form)), 2) if form[j][k] < 0)
-    j, k = min(edges, key=lambda e: form[e[0]][e[0]] * form[e[1]][e[1]] / form[e[0]][e[1]] ** 2)
-    balance = (form[j][j] - form[j][k]) / (form[k][k] - form[j][k])
-    balance *= form[j][j] / -form[j][k] if 0 < form[j][j] < -form[j][k] else ONE
-    return j, k, to_q(2) ** magnitude(to_fraction(balance))
+    """A cut that clears a negative cross term from both halves. With three corners one suffices."""
+    k = max(range(len(form)), key=lambda k: sum(c < 0 for c in form[k]))
+    j = min(range(len(form)), key=form[k].__getitem__)
+    # A corner at 0 has negative values beside it, and then the cut finds one.
+    weight = to_fraction(-form[j][k] / form[k][k] if form[k][k] else 1 - form[j][j] / form[j][k])
+    if weight.denominator.bit_length() > _BITS:  # or else cuts of cuts grow without end
+        weight = rounded_up(weight, Fraction(2) ** (magnitude(weight) - _BITS))
+    return j, k, to_q(weight)
