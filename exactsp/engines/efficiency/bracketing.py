@@ -33,6 +33,8 @@ Bound = tuple[Fraction, dict[str, Any]]
 _WIDTH = Fraction(1, 1000)
 #: With more agents, a wide bracket comes first, in case the narrow one takes too long.
 _FEW_AGENTS = 6
+#: With more, only the general bound is tried.
+_MOST_AGENTS = 60
 #: The strategyproof built-ins that compete for the upper end. The first wins a tie.
 _RIVALS = ("leverage_l1", "l1", "brown_mood", "tukey", "grh")
 #: The `work` of the finest grid, for each second of the time limit.
@@ -163,6 +165,8 @@ def upper_bounds(worst: Worst, spec: Any, hints: Hints) -> Iterator[Bound]:
         yield general, {"by": "leverage"}
         if general == worst.ratio:
             return
+    if len(x) > _MOST_AGENTS:
+        raise NoBoundError(signs.TOO_MANY)
     if slopes := loss_slopes(spec, x):
         yield signs.by_signs(worst, signs.loss_tallies(worst.x, slopes))
     elif ranked := ranked_sets(spec, Run(Formula(), x, [], [])):

@@ -45,7 +45,7 @@ _STEP = Fraction(1, 10**6)
 _BITS = 24
 #: With more patterns of signs than this, pruning cannot help enough.
 _MOST_PATTERNS = 5 * 10**8
-_TOO_MANY = "There are too many agents to go through every case."
+TOO_MANY = "There are too many agents to go through every case."
 
 
 def loss_tallies(x: Points, slopes: list[tuple[Fraction, Fraction]]) -> Tallies:
@@ -53,7 +53,7 @@ def loss_tallies(x: Points, slopes: list[tuple[Fraction, Fraction]]) -> Tallies:
     rows, size = design_rows(x), len(x[0]) + 1
     pinned = rank(rows, size) - 1
     if math.comb(len(x), pinned) << len(x) > _MOST_PATTERNS:
-        raise NoBoundError(_TOO_MANY)
+        raise NoBoundError(TOO_MANY)
     edges: dict[tuple[int, ...], list[Fraction]] = {}
     for held in combinations(rows, pinned):
         plane = next(b for b in null_space(held, size) if any(dot(b, row) for row in rows))
@@ -77,7 +77,7 @@ def loss_tallies(x: Points, slopes: list[tuple[Fraction, Fraction]]) -> Tallies:
 def rank_tallies(x: Points, ranked: list[tuple[list[int], int]]) -> Tallies:
     """How many residuals of each set are below 0, and how many above, past what its rank allows."""
     if math.comb(len(x), len(ranked) - 1) << len(x) > _MOST_PATTERNS:
-        raise NoBoundError(_TOO_MANY)
+        raise NoBoundError(TOO_MANY)
 
     def adds(i: int, side: int) -> list[int]:
         return [int(i in members and side == s) for members, _ in ranked for s in (-1, 1)]
@@ -126,7 +126,7 @@ def by_signs(worst: Worst, tallies: Tallies) -> tuple[Fraction, dict[str, Any]]:
     within: list[_Case] = []
     while cases:
         if len(tree) > most:
-            raise NoBoundError(_TOO_MANY)
+            raise NoBoundError(TOO_MANY)
         case = cases.pop()
         if (top := max(case.totals)) > 0:
             tree.append(["excluded", hints[case.totals.index(top)]])

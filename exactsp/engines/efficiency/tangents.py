@@ -27,7 +27,7 @@ from exactsp.kernel.formula import Formula, Linear, combine, dot, height, minus,
 from exactsp.kernel.mechanisms import Run, define
 from exactsp.kernel.squares import outcome_basis
 
-_MOST_AGENTS, _MOST_DIMENSIONS, _MOST_STEPS = 60, 6, 2_000_000
+_MOST_DIMENSIONS, _MOST_STEPS = 6, 2_000_000
 _TOO_LARGE = "At these points the mechanism is too large for an upper bound."
 
 
@@ -52,7 +52,7 @@ class _Direction(NamedTuple):
 class _Search:
     def __init__(self, worst: Worst, spec: Any, hints: Hints, width: Fraction) -> None:
         self.worst, self.width, self.x = worst, width, list(map(list, worst.x))
-        if len(self.x) > _MOST_AGENTS or len(outcome_basis(self.x)) > _MOST_DIMENSIONS:
+        if len(outcome_basis(self.x)) > _MOST_DIMENSIONS:
             raise NoBoundError(_TOO_LARGE)
         self.f, self.y = Formula(), [variable(f"y{i}") for i in range(len(self.x))]
         self.once = Run(self.f, self.x, self.y, list(map(list, hints)))

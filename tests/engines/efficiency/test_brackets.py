@@ -195,7 +195,7 @@ def test_many_agents_get_the_general_bound():
     found = checked("leverage_l1", x, 1)
     assert 3 < found.upper < F(3001, 1000) and "too many agents" in found.reason
     assert checked("quantile(q=1/3)", x, math.inf).upper < math.inf
-    assert efficiency("brown_mood", x).upper is None
+    assert efficiency("brown_mood", x).upper is efficiency("crm", range(61)).upper is None
 
 
 @pytest.mark.parametrize("points", ["0 1 3", "0 0 1", 3, "0,0 1,1 5,5", "0 1", "7"])
