@@ -6,37 +6,42 @@ seen. When there is none, the two are equal.
 """
 
 import contextlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from itertools import islice
 from random import Random
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from exactsp.core.data import count
 from exactsp.core.errors import MechanismError
 from exactsp.core.numbers import show_all
-from exactsp.programs.program import Call, Fork, Kth, Program, Step
-from exactsp.programs.terms import Linear, relates
+from exactsp.programs.program import Call, Cases, Fork, Kth, Program, Step
+from exactsp.programs.terms import Linear
 from exactsp.tracing.paths import Tree
 from exactsp.tracing.refusals import Stuck, Untraceable
-from exactsp.tracing.routes import Profile, Route, Subject, point_at
-from exactsp.tracing.values.run import ABOVE, BELOW, Merging, Point, Run
+from exactsp.tracing.routes import Output, Profile, Route, Subject, point_at
+from exactsp.tracing.values.run import ABOVE, BELOW, SIGNS, Merging, Point, Run
 from exactsp.tracing.values.selection import call
-from exactsp.tracing.values.traced import reports, term_of
+from exactsp.tracing.values.traced import Template, reports, term_of, traced
 
 #: The most constants whose two sides are visited.
 _CONSTANTS = 12
 
+#: A step, after the names of its results.
+_Maker = tuple[list[str], Step]
 
-def crosscheck(subject: Subject, program: Program, leaves: Iterable[Profile], paths: int) -> str:
-    """Visit the seeds, the leaves and so many more paths. Say how far that got, or raise."""
-    seeds = [*map(subject.profile, map(point_at, _seeds(program))), *leaves]
+
+def crosscheck(
+    subject: Subject, program: Program, leaves: Callable[[], Iterable[Profile]], paths: int
+) -> str:
+    """Visit the seeds, and so many more paths; if some are left, then `leaves` too.
+
+    This says how far it got, or raises Untraceable.
+    """
     if not subject.memory.inventory.doubtful:
-        with contextlib.suppress(
-            Stuck
-        ):  # it may need a model that merges nothing, as `Fraction(v)`
-            return _Check(Route(subject, Merging.NOTHING, copied=False), program).run(seeds, paths)
-    return _Check(Route(subject, Merging.NOTHING), program).run(seeds, paths)
+        with contextlib.suppress(Stuck):  # it may need a model that merges nothing: `Fraction(v)`
+            return _Check(Route(subject, Merging.NOTHING, copied=False), program).run(leaves, paths)
+    return _Check(Route(subject, Merging.NOTHING), program).run(leaves, paths)
 
 
 class _Check:
@@ -45,21 +50,29 @@ class _Check:
         self.tree: Tree[None] = Tree()
         self._makers = {name: (names, s) for names, s in program.named_steps() for name in names}
 
-    def run(self, seeds: Sequence[Profile], paths: int) -> str:
-        for seed in dict.fromkeys(seeds):
-            self._visit(point_at(seed))
-        spare, frontier = self.subject.left * 0.4, self.tree.frontier()
-        complete = True
-        for k, point in enumerate(frontier):
-            if not (complete := k < paths and self.subject.left > spare):
-                break
-            self._visit(point)
-        visited = count(self.tree.size, "path")
-        if complete:
-            return f"The check of the trace against plain runs was complete: {visited}."
-        return f"The check of the trace against plain runs was partial: {visited}, ties included."
+    def run(self, leaves: Callable[[], Iterable[Profile]], paths: int) -> str:
+        seeds = dict.fromkeys(self.subject.profile(point_at(s)) for s in _seeds(self.program))
+        longest = max(self._visit(point_at(seed)) for seed in seeds)
+        if longest <= paths and self._exhausts(paths):
+            return f"The check of the trace against plain runs was complete: {self._visited}."
+        for leaf in leaves():
+            self._visit(point_at(leaf))
+        return f"The check of the trace against plain runs was partial: {self._visited}."
 
-    def _visit(self, point: Point) -> None:
+    @property
+    def _visited(self) -> str:
+        return count(self.tree.size, "path")
+
+    def _exhausts(self, paths: int) -> bool:
+        spare = self.subject.left * 0.4
+        for k, point in enumerate(self.tree.frontier()):
+            if k >= paths or self.subject.left < spare:
+                return False
+            self._visit(point)
+        return True
+
+    def _visit(self, point: Point) -> int:
+        """Compare the three at one point, and count the forks on the way."""
         profile, real = self.subject.profile(point), None
         with contextlib.suppress(MechanismError):
             real = self.subject.really(profile)
@@ -68,10 +81,12 @@ class _Check:
         with self.route.run(point) as run:
             plain = self.route.output(run)
             if run.failure is None:
-                self._compare(run, plain, self._follow(run))
+                reading = _Reading(run, self.subject.template, self._makers)
+                self._compare(run, plain, reading.output(self.program))
         self.tree.add(run.forks, None)
+        return len(run.forks)
 
-    def _compare(self, run: Run, plain: list[Linear] | None, merged: list[Linear] | None) -> None:
+    def _compare(self, run: Run, plain: Output, merged: Output) -> None:
         if plain is None or merged is None:
             if plain is not merged:
                 self._disagree(run.point)
@@ -84,50 +99,61 @@ class _Check:
             if point is not None:
                 self._disagree(point)
 
-    def _follow(self, run: Run) -> list[Linear] | None:
-        """The program on the run's reports, forking as the plain route does."""
-        values = {str(i): v for i, v in enumerate(reports(run, self.subject.template))}
-        program = self.program
-        wanted = [name for term in (*program.output, program.fault) for name in term.terms]
-        while wanted:
-            if wanted[-1] in values:
-                wanted.pop()
-                continue
-            names, step = self._makers[wanted[-1]]
-            missing, results = _perform(run, step, values)
-            wanted += missing
-            values.update(zip(names, results, strict=False))
-        if program.fault.at(values) > 0:
-            return None
-        return [term_of(run, term.at(values)) for term in program.output]
-
     def _disagree(self, point: Point) -> NoReturn:
         shown = show_all(self.subject.profile(point)[:12]) + " ..." * (self.program.n > 12)
         raise Untraceable(f"the function does not do what its trace does, near the reports {shown}")
 
 
-def _perform(run: Run, step: Step, values: dict[str, Any]) -> tuple[list[str], Sequence[Any]]:
-    """The values that a step still needs; or, if there are none, its results."""
+class _Reading:
+    """A program on one plain run's reports. Every step is settled by comparisons, which fork."""
 
-    def missing(terms: Iterable[Linear]) -> list[str]:
-        return [name for term in terms for name in term.terms if name not in values]
+    def __init__(self, run: Run, template: Template, makers: Mapping[str, _Maker]) -> None:
+        self._run, self._ledger, self._makers = run, run.ledger, makers
+        self._values = {str(i): term_of(run, v) for i, v in enumerate(reports(run, template))}
 
-    if isinstance(step, Kth | Call):
-        if needed := missing(step.inputs):
-            return needed, ()
-        inputs = [term.at(values) for term in step.inputs]
+    def output(self, program: Program) -> Output:
+        wanted = self._missing([*program.output, program.fault])
+        while wanted:  # a stack, since a chain of steps can be longer than Python's allows
+            if wanted[-1] in self._values:
+                wanted.pop()
+            else:
+                wanted += self._perform(*self._makers[wanted[-1]])
+        if self._run.decide(self._at(program.fault), ABOVE):
+            return None
+        return list(map(self._at, program.output))
+
+    def _missing(self, terms: Iterable[Linear]) -> list[str]:
+        return [name for term in terms for name in term.terms if name not in self._values]
+
+    def _at(self, term: Linear) -> Linear:
+        parts = [(c, self._values[name]) for name, c in term.terms.items()]
+        return self._ledger.once(
+            ("at", id(term), *(id(part) for _, part in parts)),
+            lambda: self._ledger.own(Linear.combine(parts, term.constant)),
+        )
+
+    def _perform(self, names: list[str], step: Step) -> list[str]:
+        """Give a step's results their values, or else say which others it needs first."""
+        inputs = list(step.inputs)
+        if isinstance(step, Cases):
+            node = step.nodes[-1]
+            while isinstance(node, Fork):
+                if needed := self._missing([inputs[node.test]]):
+                    return needed
+                holds = self._run.decide(self._at(inputs[node.test]), SIGNS[node.relation])
+                node = step.nodes[node.yes if holds else node.no]
+            inputs = [inputs[j] for j in node.results]
+        if needed := self._missing(inputs):
+            return needed
+        values = [traced(self._run, self._at(term)) for term in inputs]
         if isinstance(step, Call):
-            return [], call(run, step.rule, inputs)
-        if step.k in (1, len(inputs)):
-            return [], [min(inputs) if step.k == 1 else max(inputs)]
-        return [], [sorted(inputs)[step.k - 1]]
-    node = step.nodes[-1]
-    while isinstance(node, Fork):
-        if needed := missing([test := step.inputs[node.test]]):
-            return needed, ()
-        node = step.nodes[node.yes if relates(test.at(values), node.relation) else node.no]
-    needed = missing(results := [step.inputs[j] for j in node.results])
-    return needed, () if needed else [term.at(values) for term in results]
+            values = list(call(self._run, step.rule, values))
+        elif isinstance(step, Kth) and step.k in (1, len(values)):
+            values = [min(values) if step.k == 1 else max(values)]
+        elif isinstance(step, Kth):
+            values = [sorted(values)[step.k - 1]]
+        self._values |= {name: term_of(self._run, v) for name, v in zip(names, values, strict=True)}
+        return []
 
 
 def _seeds(program: Program) -> Iterator[list[Fraction]]:

@@ -21,7 +21,7 @@ MAX_BRANCHES = 300
 #: Up to this many agents, the check against the plain route is given all the paths that it needs.
 FEW_AGENTS = 5
 #: For more, it gets this many besides its seeds.
-_SOME_PATHS = 12
+_SOME_PATHS = 16
 
 _FEWER = "order reports with sorted, min and max, and write the constants among them as Fractions"
 
@@ -68,7 +68,7 @@ def _checked(route: Route, start: Profile) -> Program:
             subject.memory.refuse()
     program = route.ledger.program(first.results[:-1], first.results[-1])
     thorough = len(subject.template) <= FEW_AGENTS or not route.merged
-    remark = crosscheck(subject, program, first.leaves(), MAX_PATHS if thorough else _SOME_PATHS)
+    remark = crosscheck(subject, program, first.leaves, MAX_PATHS if thorough else _SOME_PATHS)
     return replace(program, remark=remark)
 
 

@@ -201,6 +201,8 @@ def _combined(
     if real is operator.truediv and b._term.terms:
         run.refuse("divides by a report; a proof needs the divisor to be a constant")
     term = symbolic(run.ledger, a._term, b._term)
+    if not a._others and not b._others:
+        return _new(run, term, _NONE, True) if term.terms else term.constant
     for one, other in ((a, b), (b, a)):
         for kind, value in other._others if one._fractional else ():
             if issubclass(kind, float):
