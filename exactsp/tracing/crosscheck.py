@@ -95,7 +95,7 @@ class _Check:
             point = run.point if gap.constant else None
             if gap.terms:  # the two may still be equal, where the path is one of ties
                 turn = run.ledger.form(gap)[0], BELOW | ABOVE
-                point = self.tree.region(run.forks).point(len(run.forks), turn)
+                point = self.tree.cell(run.forks).point(len(run.forks), turn)
             if point is not None:
                 self._disagree(point)
 

@@ -1,15 +1,17 @@
 """The tree of a function's paths, and points that lead down the branches not yet taken."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from typing import Generic, TypeVar
 
 from exactsp.geometry.linalg import ZERO, Q
 from exactsp.geometry.simplex import Bound, Simplex
+from exactsp.programs.program import Diagram
+from exactsp.programs.terms import Linear
 from exactsp.tracing.refusals import Untraceable
 from exactsp.tracing.values.ledger import Form
-from exactsp.tracing.values.run import ABOVE, ANY, BELOW, EQUAL, Fork, Point
+from exactsp.tracing.values.run import ABOVE, ANY, BELOW, EQUAL, Fork, Point, branch
 
 End = TypeVar("End")
 #: A form, and the signs that it may have.
@@ -18,7 +20,7 @@ Constraint = tuple[Form, int]
 _ERRATIC = "the function branches differently from one run to the next"
 
 
-class Region:
+class Cell:
     """The points that follow one path, or leave it at a given fork."""
 
     def __init__(self, forks: Sequence[Fork], clashes: dict[Constraint, list[list[Constraint]]]):
@@ -98,21 +100,21 @@ class Tree(Generic[End]):
     """
 
     def __init__(self) -> None:
-        self.root: Node[End] = Node()
+        self._root: Node[End] = Node()
         self.size = 0
-        self._untried: list[tuple[Region, int, Node[End]]] = []
+        self._untried: list[tuple[Cell, int, Node[End]]] = []
         self._clashes: dict[Constraint, list[list[Constraint]]] = {}
 
-    def region(self, forks: Sequence[Fork]) -> Region:
-        return Region(forks, self._clashes)
+    def cell(self, forks: Sequence[Fork]) -> Cell:
+        return Cell(forks, self._clashes)
 
     def add(self, forks: Sequence[Fork], end: End) -> bool:
         """Graft a run's path on, and say whether it is new."""
-        node, region = self.root, self.region(forks)
+        node, cell = self._root, self.cell(forks)
         for depth, fork in enumerate(forks):
             if node.test is None and not node.end:
                 node.test = fork.form, fork.asked
-                self._untried.append((region, depth, node))
+                self._untried.append((cell, depth, node))
             if node.test != (fork.form, fork.asked):
                 raise Untraceable(_ERRATIC)
             node = node.branches.setdefault(fork.answer, Node())
@@ -124,13 +126,26 @@ class Tree(Generic[End]):
         self.size += 1
         return True
 
+    def drawn(self, diagram: Diagram, results: Callable[[End], Sequence[Linear]]) -> int:
+        """Put the whole tree into a diagram, and give its root."""
+
+        def draw(node: Node[End]) -> int:
+            while len(node.branches) == 1:
+                (node,) = node.branches.values()
+            if node.test is None:
+                return diagram.leaf(results(node.end[0]))
+            (form, signs), ways = node.test, node.branches
+            return branch(diagram, form.term, signs, draw(ways[True]), draw(ways[False]))
+
+        return draw(self._root)
+
     def frontier(self) -> Iterator[Point]:
         """A point for each path not yet seen. Add its run before asking for the next."""
         while self._untried:
-            region, depth, node = self._untried.pop()
-            fork = region.forks[depth]
+            cell, depth, node = self._untried.pop()
+            fork = cell.forks[depth]
             if len(node.branches) < 2:
-                point = region.point(depth, (fork.form, fork.signs(not fork.answer)))
+                point = cell.point(depth, (fork.form, fork.signs(not fork.answer)))
                 if point is not None:
                     yield point
                     if len(node.branches) < 2:

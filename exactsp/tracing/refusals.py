@@ -30,5 +30,9 @@ class Rounds(Stuck):
     """A report meets floating-point arithmetic."""
 
 
+class Again(Untraceable):
+    """No refusal: the run must start again, to take another path through some region."""
+
+
 def current_line() -> str:
     return user_line(traceback.walk_stack(sys._getframe()))

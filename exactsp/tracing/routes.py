@@ -12,8 +12,9 @@ from exactsp.core.errors import MechanismError
 from exactsp.geometry.linalg import ZERO, to_fraction, to_q
 from exactsp.programs.smt import satisfy
 from exactsp.programs.terms import Linear, all_of, any_of
+from exactsp.tracing.calls.regions import Regions
 from exactsp.tracing.calls.routing import Router
-from exactsp.tracing.refusals import OutOfTime, Stuck, TooLarge
+from exactsp.tracing.refusals import Again, OutOfTime, Stuck, TooLarge
 from exactsp.tracing.state.memory import Memory
 from exactsp.tracing.state.watch import watching
 from exactsp.tracing.values.ledger import Ledger
@@ -83,15 +84,17 @@ class Route:
             run.over = True
             self.merged = max(self.merged, run.merged)
 
-    def output(self, run: Run) -> Output:
+    def output(self, run: Run, regions: Regions | None = None) -> Output:
         """Call the function. To be stuck on a path that cannot occur counts as raising."""
         subject, output = self.subject, None
         subject.memory.prepare()
         token = ACTIVE.set(run)
         try:
             with (
+                contextlib.suppress(Stuck, Again),
+                regions.during(run) if regions else contextlib.nullcontext(),
                 watching(run, subject.memory.inventory),
-                contextlib.suppress(MechanismError, Stuck),
+                contextlib.suppress(MechanismError),
             ):
                 output = [term_of(run, v) for v in subject.function(reports(run, subject.template))]
         finally:

@@ -4,16 +4,18 @@ import contextlib
 import time
 from collections.abc import Iterator
 from dataclasses import replace
+from random import Random
 
 from exactsp.core.errors import MechanismError
 from exactsp.programs.program import Diagram, Program
 from exactsp.programs.terms import Linear
+from exactsp.tracing.calls.regions import Regions
 from exactsp.tracing.crosscheck import crosscheck
-from exactsp.tracing.paths import Node, Tree
-from exactsp.tracing.refusals import Rounds, Stuck, Untraceable
+from exactsp.tracing.paths import Tree
+from exactsp.tracing.refusals import Again, Rounds, Stuck, Untraceable
 from exactsp.tracing.routes import Function, Output, Profile, Route, Subject, point_at
 from exactsp.tracing.state.watch import without_shared_chance
-from exactsp.tracing.values.run import Fork, Merging, Point, branch
+from exactsp.tracing.values.run import Fork, Merging, Point
 from exactsp.tracing.values.traced import Template
 
 MAX_PATHS = 6000
@@ -45,7 +47,7 @@ def trace(function: Function, source: object, template: Template, seconds: float
 def _most_merged(subject: Subject) -> Program:
     """Whatever stops one route may be an artefact of merging, so try one that merges less."""
     alone = subject.template.count(None) == 1  # one report forks little, even in a long sort
-    merging, start = Merging.NUMBERS if alone else Merging.RECORDS, subject.profile({})
+    merging, start = Merging.NUMBERS if alone else Merging.BRANCHES, subject.profile({})
     while True:
         route = Route(subject, merging)
         try:
@@ -77,6 +79,7 @@ class _Exploration:
 
     def __init__(self, route: Route, start: Profile) -> None:
         self._route = route
+        self._regions = Regions(route.subject.memory.inventory)
         self._tree: Tree[Output] = Tree()
         self._paths: list[tuple[list[Fork], Point]] = []
         self._outputs: list[Output] = []
@@ -90,15 +93,17 @@ class _Exploration:
                 )
             self._follow(point, limit)
         #: The coefficients, and then a term that is positive where the function raises.
-        self.results = self._merge(start)
+        self.results = self._merge()
 
     def _follow(self, point: Point, limit: tuple[int, str]) -> None:
-        with self._route.run(point, limit) as run:
-            self._outputs.append(self._route.output(run))
+        while True:
+            with contextlib.suppress(Again), self._route.run(point, limit) as run:
+                self._outputs.append(self._route.output(run, self._regions))
+                break
         self._tree.add(run.forks, self._outputs[-1])
         self._paths.append((run.forks, point))
 
-    def _merge(self, start: Profile) -> list[Linear]:
+    def _merge(self) -> list[Linear]:
         """One `Cases` step for the whole tree."""
         ledger, diagram = self._route.ledger, Diagram()
         zero, one = ledger.constant(0), ledger.constant(1)
@@ -107,21 +112,16 @@ class _Exploration:
         size = max(len(output or ()) for output in self._outputs)
         faulty = not all(self._outputs)
 
-        def add(node: Node[Output]) -> int:
-            while len(node.branches) == 1:
-                (node,) = node.branches.values()
-            if node.test is not None:
-                (form, signs), ways = node.test, node.branches
-                return branch(diagram, form.term, signs, add(ways[True]), add(ways[False]))
-            (output,) = node.end
-            return diagram.leaf((output or [zero] * size) + [zero if output else one] * faulty)
+        def results(output: Output) -> list[Linear]:
+            return (output or [zero] * size) + [zero if output else one] * faulty
 
-        return ledger.choose(diagram, add(self._tree.root)) + [zero] * (not faulty)
+        return ledger.choose(diagram, self._tree.drawn(diagram, results)) + [zero] * (not faulty)
 
     def leaves(self) -> Iterator[Profile]:
-        """Reports that take each path, for as long as there is time to spare."""
+        """Reports for each path, and for some through regions, while there is time to spare."""
         until = time.monotonic() + self._route.subject.left / 4
-        for forks, point in self._paths:
+        inner = self._regions.paths()
+        for forks, point in self._paths + Random(0).sample(inner, min(len(inner), _SOME_PATHS)):
             if time.monotonic() < until and (profile := self._route.profile_on(forks, point)):
                 yield profile
 

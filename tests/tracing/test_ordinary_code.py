@@ -184,6 +184,19 @@ def sentinel(x, y, best=NONE):
     return 0, best
 
 
+def clipped(value):
+    if value < 0:
+        return 0
+    return min(value, 10)
+
+
+def first_peak(x, y):
+    for i in range(1, len(y) - 1):
+        if all(y[i] > y[j] for j in (i - 1, i + 1)):
+            return (y[i],)
+    return (y[0],)
+
+
 PYTHON = [
     lambda x, y: (helper(y), helper(y, 2)),
     lambda x, y: (F(sum(y), 3), F(y[0])),
@@ -265,6 +278,10 @@ def test_ordinary_code_is_traced(function):
         lambda x, y: (Running(y).best,),
         lambda x, y: (y[sorted(range(12), key=lambda i: -y[i])[5]],),
         lambda x, y: (sum(v > 0 for v in y),),
+        lambda x, y: (sum([0 if v < 0 else 10 if v > 10 else v for v in y]),),
+        lambda x, y: (sum(map(clipped, y)),),
+        lambda x, y: (sum(y[i] for i in range(12) if i > 2 or all(y[i] > k for k in (0, 1))),),
+        first_peak,
     ],
 )
 def test_twelve_agents_need_no_path_for_each_order(function):

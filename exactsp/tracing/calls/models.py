@@ -14,7 +14,8 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from exactsp.tracing.calls import picking
+from exactsp.tracing.calls import picking, regions
+from exactsp.tracing.calls.records import numbers_in
 from exactsp.tracing.values.run import ACTIVE, Merging, Run, routed
 from exactsp.tracing.values.selection import merged_ranks, merged_select, merging_for
 from exactsp.tracing.values.traced import (
@@ -35,6 +36,8 @@ def table() -> Table:
         (list.sort, _sort),
         (min, _extreme),
         (max, _extreme),
+        (all, regions.quantified),
+        (any, regions.quantified),
         (heapq.nsmallest, _some),
         (heapq.nlargest, _some),
         # These would read a report's digits, for a result that does not depend on them.
@@ -93,7 +96,7 @@ def _extreme(real: Any, *arguments: Any, **options: Any) -> Any:
     for item, value in pairs:
         items.append(item)
         keys.append(value)
-        if not run.merging or picking.numbers_in(value) is None:
+        if not run.merging or numbers_in(value) is None:
             # Its comparisons may have effects, so they must come between the draws.
             rest = itertools.chain(zip(items, keys, strict=True), pairs)
             return real(rest, key=lambda pair: pair[1])[0]
@@ -186,7 +189,7 @@ def identical(pair: tuple[Any, Any]) -> bool:
     if run is None:
         return a is b
     numbers = all(is_traced(v) or type(v) in (int, bool, float, Fraction) for v in pair)
-    rebuilt = run.merged is Merging.RECORDS and all(issubclass(type(v), tuple) for v in pair)
+    rebuilt = run.merged >= Merging.RECORDS and all(issubclass(type(v), tuple) for v in pair)
     if rebuilt or (numbers and run_of(pair)):
         run.refuse("tests identity with `is`; use ==")
     return a is b

@@ -1,23 +1,20 @@
 """Choices among records, merged: a sort or an extreme by a key, an index, a counted comparison.
 
-A record is a number, or a tuple of records. Each function here gives None, or does the plain
-operation, where it does not know every type.
+Each function here gives None, or does the plain operation, where it does not know every type.
 """
 
 import operator
 from collections.abc import Callable, Sequence
-from fractions import Fraction
 from functools import partial
-from itertools import pairwise
 from typing import Any
 
 from exactsp.programs.program import Diagram, Kth
 from exactsp.programs.terms import Linear
+from exactsp.tracing.calls.records import numbers_in, rebuilt, rows_of
 from exactsp.tracing.values.run import ABOVE, BELOW, EQUAL, Merging, Run, branch
 from exactsp.tracing.values.selection import first_match, merging_for
 from exactsp.tracing.values.traced import (
     Mixed,
-    Traced,
     may_be_fraction,
     one_of,
     others_of,
@@ -39,42 +36,6 @@ _MOST_RECORDS = 64
 Terms = Sequence[Linear]
 
 
-def numbers_in(record: Any) -> list[Any] | None:
-    """A record's numbers, in the order in which a comparison meets them."""
-    if type(record) in (Traced, Mixed, Fraction, int, bool, float):
-        return [record]
-    if not _is_tuple(type(record)):
-        return None
-    parts = list(map(numbers_in, record))
-    return None if any(part is None for part in parts) else [v for p in parts for v in p or ()]
-
-
-def _is_tuple(kind: Any) -> bool:
-    """A plain tuple, or a named one that compares as a tuple does and holds nothing more."""
-    if kind is tuple:
-        return True
-    own = ("__lt__", "__gt__", "__eq__", "__iter__", "__len__", "__getitem__")
-    named = issubclass(kind, tuple) and hasattr(kind, "_fields") and not kind.__dictoffset__
-    return named and all(getattr(kind, name) is getattr(tuple, name) for name in own)
-
-
-def _shape(record: Any) -> Any:
-    return (type(record), *map(_shape, record)) if _is_tuple(type(record)) else None
-
-
-def _rebuilt(like: Any, numbers: Any) -> Any:
-    if not _is_tuple(type(like)):
-        return next(numbers)
-    return tuple.__new__(type(like), [_rebuilt(part, numbers) for part in like])
-
-
-def _rows(records: Sequence[Any]) -> list[list[Any]] | None:
-    """The numbers of records that all have one shape."""
-    rows = [row for record in records if (row := numbers_in(record))]
-    alike = len(rows) == len(records) and all(_shape(a) == _shape(b) for a, b in pairwise(records))
-    return rows if alike else None
-
-
 class _Records:
     """Items and their keys, as terms."""
 
@@ -87,13 +48,12 @@ class _Records:
     def of(keys: Sequence[Any], items: Sequence[Any]) -> "_Records | None":
         if not 2 <= len(items) <= _MOST_RECORDS:
             return None
-        ranks, rows = _rows(keys), _rows(items)
-        if not ranks or not rows or (run := run_of(key[0] for key in ranks)) is None:
+        if (run := run_of(v for key in keys for v in (numbers_in(key) or ())[:1])) is None:
             return None
-        known = all(merging_for(run, row) is not None for row in ranks + rows)
-        return (
-            _Records(run, ranks, rows, items[0]) if known and run.merges(Merging.RECORDS) else None
-        )
+        ranks, rows = rows_of(run, keys), rows_of(run, items)
+        if ranks is None or rows is None or not run.merges(Merging.RECORDS):
+            return None
+        return _Records(run, ranks, rows, items[0])
 
     def before(self, diagram: Diagram, i: int, j: int, down: bool, yes: int, no: int) -> int:
         """The node that goes to `yes` if key i comes strictly before key j."""
@@ -123,7 +83,7 @@ class _Records:
                 )
                 term = run.ledger.once(name, partial(choose, terms))
             numbers.append(one_of(run, term, column))
-        return _rebuilt(self.like, iter(numbers))
+        return rebuilt(self.like, iter(numbers))
 
 
 def extreme(keys: Sequence[Any], items: Sequence[Any], down: bool) -> list[Any] | None:
@@ -214,7 +174,7 @@ def _flag(run: Run, test: Linear, signs: int) -> Linear:
 def counted(comparison: str, pair: tuple[Any, Any]) -> Any:
     """A comparison whose result is stored or added. It forks only once its truth is asked for."""
     real, signs = COMPARISONS[comparison]
-    if (run := run_of(pair)) and run.merging is Merging.RECORDS and merging_for(run, pair):
+    if (run := run_of(pair)) and run.merging >= Merging.RECORDS and merging_for(run, pair):
         test = run.ledger.difference(term_of(run, pair[0]), term_of(run, pair[1]))
         if test.terms and run.merges(Merging.RECORDS):
             return one_of(run, _flag(run, test, signs), (False, True))
@@ -229,8 +189,7 @@ def item(pair: tuple[Any, Any]) -> Any:
     places = sorted(others_of(index))
     if not all(isinstance(k, int) and -len(items) <= k < len(items) for k in places):
         return items[index]
-    rows, run = _rows([items[k] for k in places]), run_of([index])
-    if not rows or not run or any(merging_for(run, row) is None for row in rows):
+    if (run := run_of([index])) is None or not (rows := rows_of(run, [items[k] for k in places])):
         return items[index]
     columns = (list(zip(places, column, strict=True)) for column in zip(*rows, strict=True))
-    return _rebuilt(items[places[0]], (first_match(index, column) for column in columns))
+    return rebuilt(items[places[0]], (first_match(index, column) for column in columns))

@@ -7,7 +7,7 @@ import types
 from collections.abc import Callable
 from typing import Any
 
-from exactsp.tracing.calls import arrays, models, picking, rewriting
+from exactsp.tracing.calls import arrays, models, picking, regions, rewriting
 from exactsp.tracing.calls.rewriting import Hook
 from exactsp.tracing.state.code import nested
 from exactsp.tracing.values.run import routed
@@ -21,6 +21,11 @@ _HOOKS = {
 }
 
 
+def _turn(names: frozenset[str]) -> tuple[Hook, Hook]:
+    site = regions.Turn(names)
+    return Hook(site.begin), Hook(site.end)
+
+
 class Router:
     def __init__(self, is_users: Callable[[types.FunctionType], bool]) -> None:
         self._is_users = is_users
@@ -29,13 +34,15 @@ class Router:
             self._models |= {id(real): (real, model) for real, model in arrays.table()}
         #: From a function's code to its copy's. The original is held, to keep its `id`.
         self._copies: dict[int, tuple[types.CodeType, types.CodeType]] = {}
+        self._hooked: set[int] = set()
 
     def __call__(self, callee: Any) -> Any:
         if found := self._models.get(id(callee)):
             return functools.partial(found[1], found[0])
         kind = type(callee)
         if kind is types.FunctionType:
-            return self._copy(callee)
+            copy = self._copy(callee)
+            return regions.called(copy) if id(copy.__code__) in self._hooked else copy
         if kind is types.MethodType:
             return types.MethodType(self(callee.__func__), callee.__self__)
         if kind is functools.partial:
@@ -47,17 +54,17 @@ class Router:
         if kind is type:
             return self._constructor(callee)
         method = _method(kind, "__call__")
-        return types.MethodType(self._copy(method), callee) if method else callee
+        return types.MethodType(self(method), callee) if method else callee
 
     def _copy(self, function: types.FunctionType) -> types.FunctionType:
         """Ours and libraries' run as they are, but for `statistics`, which sorts with `sorted`."""
         original = function.__code__
+        if id(original) in self._hooked:
+            return function
         if id(original) not in self._copies:
             wanted = self._is_users(function) or function.__globals__ is vars(statistics)
             made = _rewritten(original) if wanted else original
-            self._copies |= {
-                id(code): (code, code) for code in nested(made) if made is not original
-            }
+            self._hooked |= {id(code) for code in nested(made) if made is not original}
             self._copies[id(original)] = original, made
         if (code := self._copies[id(original)][1]) is original:
             return function
@@ -89,6 +96,6 @@ def _method(cls: type, name: str) -> types.FunctionType | None:
 
 def _rewritten(code: types.CodeType) -> types.CodeType:
     try:
-        return rewriting.rewritten(code, _HOOKS) if rewriting.KNOWN else code
+        return rewriting.rewritten(code, _HOOKS, _turn) if rewriting.KNOWN else code
     except Exception:  # code that cannot be copied runs as it is, and only forks more
         return code

@@ -15,7 +15,9 @@ import operator
 import re
 import sys
 import types
+import warnings
 from collections import OrderedDict, defaultdict, deque
+from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Generic, NamedTuple
@@ -84,6 +86,11 @@ class Inventory:
         for cache, where in list(self.caches):
             self._parts(_cached(cache), where._replace(cached=True))
             self._walk()
+
+    def reading(self) -> Callable[[], bool]:
+        """Read every place afresh. The result tells whether all are still the same."""
+        now = [(place, place.read()) for _, place, _ in self.places]
+        return lambda: all(places.same(held, place.read()) for place, held in now)
 
     def is_users(self, function: types.FunctionType) -> bool:
         generated = "__create_fn__" in function.__code__.co_qualname  # by dataclasses
@@ -351,5 +358,6 @@ def _steady(items: Any) -> list[Any]:
 
 
 def _opaque(value: object) -> str:
-    (held,) = places.pickled(value).read()
+    with warnings.catch_warnings(action="ignore"):  # some iterators warn that they pickle
+        (held,) = places.pickled(value).read()
     return type(value).__qualname__ if held is EMPTY else hashlib.sha256(held).hexdigest()

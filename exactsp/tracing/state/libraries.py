@@ -35,9 +35,7 @@ def package(module: str) -> str:
 
 def is_library(module: str, home: str | None) -> bool:
     """Whether a module is standard, ours, or an installed package other than the user's own."""
-    if package(module) in _PURE and not _is_users(sys.modules.get(module), None):
-        return True
-    return not _is_users(sys.modules.get(module), home)
+    return is_numeric(module) or not _is_users(sys.modules.get(module), home)
 
 
 def _is_users(module: types.ModuleType | None, home: str | None) -> bool:

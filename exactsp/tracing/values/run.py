@@ -35,6 +35,8 @@ class Merging(enum.IntEnum):
     NUMBERS = 2
     #: Choices among tuples or by a key, and comparisons that are counted.
     RECORDS = 3
+    #: The branches inside a call or a comprehension.
+    BRANCHES = 4
 
 
 class Fork(NamedTuple):
@@ -82,6 +84,18 @@ class Run:
         if merging <= self.merging:
             self.merged = max(self.merged, merging)
         return merging <= self.merging
+
+    def aside(self, point: Point) -> Callable[[], list[Fork]]:
+        """Fork apart from the path so far, led by another point, until the result is called."""
+        saved = self.forks, self._signs, self._values
+        self.forks, self._signs, self._values = [], {}, dict(point)
+
+        def back() -> list[Fork]:
+            forks = self.forks
+            self.forks, self._signs, self._values = saved
+            return forks
+
+        return back
 
     def decide(self, test: Linear, asked: int) -> bool:
         """Whether the sign of a term is among those asked about."""
