@@ -22,13 +22,18 @@ def program_of(rule: Rule, seconds: float, template: Template | None = None) -> 
         return run.ledger.program(output, run.ledger.constant(0))
     from exactsp.tracing.tracer import trace  # which built-ins need not load
 
-    return trace(rule, rule.mechanism, template, seconds)
+    program = trace(rule, rule.mechanism, template, seconds)
+    if not any(fixed is not None for fixed in template):
+        vars(rule)["_program"] = program  # for a certificate; it goes when the child does
+    return program
 
 
 def program_or_cause(rule: Rule, seconds: float = 20) -> Program | str:
     """The program, traced in a child process if need be, or the reason that there is none."""
     if rule.mechanism.is_builtin:
         return program_of(rule, seconds)
+    if isinstance(kept := vars(rule).get("_program"), Program):
+        return kept
 
     def attempt() -> Iterator[Program | str]:
         try:

@@ -143,6 +143,12 @@ class Program:
     fault: Linear
     #: How far the trace was cross-checked, as a sentence. No part of what the program computes.
     remark: str = field(default="", compare=False)
+    #: The same function as one diagram with no merged step, if all its paths were followed.
+    plain: "Program | None" = field(default=None, compare=False)
+
+    def smallest(self) -> "Program":
+        """This or the plain program, whichever gives a solver fewer terms to compare."""
+        return min(self, self.plain or self, key=lambda p: sum(len(s.inputs) for s in p.steps))
 
     def named_steps(self) -> Iterator[tuple[list[str], Step]]:
         first = self.n

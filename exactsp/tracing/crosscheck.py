@@ -7,6 +7,7 @@ seen. When there is none, the two are equal.
 
 import contextlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 from random import Random
@@ -33,10 +34,10 @@ _Maker = tuple[list[str], Step]
 
 def crosscheck(
     subject: Subject, program: Program, leaves: Callable[[], Iterable[Profile]], paths: int
-) -> str:
+) -> Program:
     """Visit the seeds, and so many more paths; if some are left, then `leaves` too.
 
-    This says how far it got, or raises Untraceable.
+    The program comes back with a remark on how far this got, unless this raises Untraceable.
     """
     if not subject.memory.inventory.doubtful:
         with contextlib.suppress(Stuck):  # it may need a model that merges nothing: `Fraction(v)`
@@ -47,21 +48,25 @@ def crosscheck(
 class _Check:
     def __init__(self, route: Route, program: Program) -> None:
         self.route, self.subject, self.program = route, route.subject, program
+        #: The paths of the function alone, and of the function and then the program.
+        self._plain: Tree[Output] = Tree()
         self.tree: Tree[None] = Tree()
         self._makers = {name: (names, s) for names, s in program.named_steps() for name in names}
 
-    def run(self, leaves: Callable[[], Iterable[Profile]], paths: int) -> str:
+    def run(self, leaves: Callable[[], Iterable[Profile]], paths: int) -> Program:
         seeds = dict.fromkeys(self.subject.profile(point_at(s)) for s in _seeds(self.program))
         longest = max(self._visit(point_at(seed)) for seed in seeds)
         if longest <= paths and self._exhausts(paths):
-            return f"The check of the trace against plain runs was complete: {self._visited}."
+            plain = self.route.program(self.route.results(self._plain))
+            return replace(self._remarked(self.program), plain=self._remarked(plain))
         for leaf in leaves():
             self._visit(point_at(leaf))
-        return f"The check of the trace against plain runs was partial: {self._visited}."
+        return self._remarked(self.program, "partial")
 
-    @property
-    def _visited(self) -> str:
-        return count(self.tree.size, "path")
+    def _remarked(self, program: Program, extent: str = "complete") -> Program:
+        visited = count(len(self.tree.ends), "path")
+        remark = f"The check of the trace against plain runs was {extent}: {visited}."
+        return replace(program, remark=remark)
 
     def _exhausts(self, paths: int) -> bool:
         spare = self.subject.left * 0.4
@@ -80,6 +85,7 @@ class _Check:
             self._disagree(point)
         with self.route.run(point) as run:
             plain = self.route.output(run)
+            self._plain.add(run.forks[:], plain)
             if run.failure is None:
                 reading = _Reading(run, self.subject.template, self._makers)
                 self._compare(run, plain, reading.output(self.program))

@@ -101,7 +101,7 @@ class Tree(Generic[End]):
 
     def __init__(self) -> None:
         self._root: Node[End] = Node()
-        self.size = 0
+        self.ends: list[End] = []
         self._untried: list[tuple[Cell, int, Node[End]]] = []
         self._clashes: dict[Constraint, list[list[Constraint]]] = {}
 
@@ -123,7 +123,7 @@ class Tree(Generic[End]):
         if node.end:
             return False
         node.end.append(end)
-        self.size += 1
+        self.ends.append(end)
         return True
 
     def drawn(self, diagram: Diagram, results: Callable[[End], Sequence[Linear]]) -> int:

@@ -10,10 +10,12 @@ from typing import Any
 
 from exactsp.core.errors import MechanismError
 from exactsp.geometry.linalg import ZERO, to_fraction, to_q
+from exactsp.programs.program import Diagram, Program
 from exactsp.programs.smt import satisfy
 from exactsp.programs.terms import Linear, all_of, any_of
 from exactsp.tracing.calls.regions import Regions
 from exactsp.tracing.calls.routing import Router
+from exactsp.tracing.paths import Tree
 from exactsp.tracing.refusals import Again, OutOfTime, Stuck, TooLarge
 from exactsp.tracing.state.memory import Memory
 from exactsp.tracing.state.watch import watching
@@ -107,6 +109,21 @@ class Route:
         if run.failure:
             raise run.failure
         return output
+
+    def results(self, tree: Tree[Output]) -> list[Linear]:
+        """A whole tree as one step: the coefficients, and a term that is positive at a fault."""
+        diagram, zero, one = Diagram(), self.ledger.constant(0), self.ledger.constant(1)
+        if not any(tree.ends):
+            raise Stuck("the function raises on traced reports alone")
+        size, faulty = max(len(output or ()) for output in tree.ends), not all(tree.ends)
+
+        def leaf(output: Output) -> list[Linear]:
+            return (output or [zero] * size) + [zero if output else one] * faulty
+
+        return self.ledger.choose(diagram, tree.drawn(diagram, leaf)) + [zero] * (not faulty)
+
+    def program(self, results: list[Linear]) -> Program:
+        return self.ledger.program(results[:-1], results[-1])
 
     def profile_on(self, forks: Sequence[Fork], point: Point) -> Profile | None:
         """Reports that take a path, or None if z3 shows that none do. In doubt, the point's."""

@@ -3,12 +3,10 @@
 import contextlib
 import time
 from collections.abc import Iterator
-from dataclasses import replace
 from random import Random
 
 from exactsp.core.errors import MechanismError
-from exactsp.programs.program import Diagram, Program
-from exactsp.programs.terms import Linear
+from exactsp.programs.program import Program
 from exactsp.tracing.calls.regions import Regions
 from exactsp.tracing.crosscheck import crosscheck
 from exactsp.tracing.paths import Tree
@@ -68,10 +66,9 @@ def _checked(route: Route, start: Profile) -> Program:
     for other in explorations:
         if [*map(id, other.results)] != [*map(id, first.results)]:
             subject.memory.refuse()
-    program = route.ledger.program(first.results[:-1], first.results[-1])
+    program = route.program(first.results)
     thorough = len(subject.template) <= FEW_AGENTS or not route.merged
-    remark = crosscheck(subject, program, first.leaves, MAX_PATHS if thorough else _SOME_PATHS)
-    return replace(program, remark=remark)
+    return crosscheck(subject, program, first.leaves, MAX_PATHS if thorough else _SOME_PATHS)
 
 
 class _Exploration:
@@ -82,40 +79,25 @@ class _Exploration:
         self._regions = Regions(route.subject.memory.inventory)
         self._tree: Tree[Output] = Tree()
         self._paths: list[tuple[list[Fork], Point]] = []
-        self._outputs: list[Output] = []
         limit = MAX_BRANCHES, f"branches more than {MAX_BRANCHES} times in one run; bound the loop"
         self._follow(point_at(start), limit)
         for point in self._tree.frontier():
-            if self._tree.size >= MAX_PATHS:
+            if len(self._paths) >= MAX_PATHS:
                 limit = (
                     len(self._paths[-1][0]) // 2,
                     f"forks into more than {MAX_PATHS:,} paths; {_FEWER}",
                 )
             self._follow(point, limit)
         #: The coefficients, and then a term that is positive where the function raises.
-        self.results = self._merge()
+        self.results = route.results(self._tree)
 
     def _follow(self, point: Point, limit: tuple[int, str]) -> None:
         while True:
             with contextlib.suppress(Again), self._route.run(point, limit) as run:
-                self._outputs.append(self._route.output(run, self._regions))
+                output = self._route.output(run, self._regions)
                 break
-        self._tree.add(run.forks, self._outputs[-1])
+        self._tree.add(run.forks, output)
         self._paths.append((run.forks, point))
-
-    def _merge(self) -> list[Linear]:
-        """One `Cases` step for the whole tree."""
-        ledger, diagram = self._route.ledger, Diagram()
-        zero, one = ledger.constant(0), ledger.constant(1)
-        if not any(self._outputs):
-            raise Stuck("the function raises on traced reports alone")
-        size = max(len(output or ()) for output in self._outputs)
-        faulty = not all(self._outputs)
-
-        def results(output: Output) -> list[Linear]:
-            return (output or [zero] * size) + [zero if output else one] * faulty
-
-        return ledger.choose(diagram, self._tree.drawn(diagram, results)) + [zero] * (not faulty)
 
     def leaves(self) -> Iterator[Profile]:
         """Reports for each path, and for some through regions, while there is time to spare."""

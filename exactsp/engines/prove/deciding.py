@@ -134,6 +134,7 @@ class _Attempt:
         if answers := shortcut():
             yield from answers
             return
+        programs = [program.smallest() for program in programs]
         formula = q.formula(programs)
         model = satisfy(formula, q.names, self.left)
         if model == "unknown":

@@ -66,24 +66,20 @@ class _Records:
 
     def at(self, place: int, down: bool, choose: Callable[[Terms], Linear]) -> Any:
         """The item at a place of the order. Only a field that is not the key needs `choose`."""
-        run, numbers = self.run, []
-        leading = tuple(key[0] for key in self.keys)
-        for column in self.columns:
+        run, leading = self.run, tuple(key[0] for key in self.keys)
+        order = choose.__qualname__, place, down, *(id(term) for key in self.keys for term in key)
+
+        def pick(column: Sequence[Any]) -> Any:
             terms = tuple(term_of(run, value) for value in column)
-            ids = tuple(map(id, terms))
-            if ids == tuple(map(id, leading)):
+            if (ids := tuple(map(id, terms))) == tuple(map(id, leading)):
                 (term,) = run.ledger.record(Kth(self.size - place if down else place + 1, leading))
             else:
-                name = (
-                    choose.__qualname__,
-                    place,
-                    down,
-                    ids,
-                    *(id(t) for k in self.keys for t in k),
-                )
-                term = run.ledger.once(name, partial(choose, terms))
-            numbers.append(one_of(run, term, column))
-        return rebuilt(self.like, iter(numbers))
+                term = run.ledger.once((order, ids), partial(choose, terms))
+            if all(type(value) is int for value in column):
+                run.picks[id(term)] = column, pick
+            return one_of(run, term, column)
+
+        return rebuilt(self.like, map(pick, self.columns))
 
 
 def extreme(keys: Sequence[Any], items: Sequence[Any], down: bool) -> list[Any] | None:
@@ -186,10 +182,16 @@ def item(pair: tuple[Any, Any]) -> Any:
     items, index = pair
     if type(index) is not Mixed or type(items) not in (list, tuple) or may_be_fraction(index):
         return items[index]
-    places = sorted(others_of(index))
-    if not all(isinstance(k, int) and -len(items) <= k < len(items) for k in places):
+    run = run_of([index])
+    assert run is not None
+    places: Sequence[Any] = sorted(others_of(index))
+
+    def matching(column: Sequence[Any]) -> Any:
+        return first_match(index, list(zip(places, column, strict=True)))
+
+    # An index out of a sort picks from any list as the sort did, so the program shows the sort.
+    places, pick = run.picks.get(id(term_of(run, index)), (places, matching))
+    inside = all(isinstance(k, int) and -len(items) <= k < len(items) for k in places)
+    if not inside or not (rows := rows_of(run, [items[k] for k in places])):
         return items[index]
-    if (run := run_of([index])) is None or not (rows := rows_of(run, [items[k] for k in places])):
-        return items[index]
-    columns = (list(zip(places, column, strict=True)) for column in zip(*rows, strict=True))
-    return rebuilt(items[places[0]], (first_match(index, column) for column in columns))
+    return rebuilt(items[places[0]], map(pick, zip(*rows, strict=True)))

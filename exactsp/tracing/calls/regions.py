@@ -34,7 +34,6 @@ class _Summary:
     """What is known of one region, at one place in one path."""
 
     tree: Tree[Any] = field(default_factory=Tree)
-    values: list[Any] = field(default_factory=list)
     paths: list[tuple[list[Fork], Point]] = field(default_factory=list)
     #: Leads down the next path to try; or, once there is none, down the last.
     point: Point = field(default_factory=dict)
@@ -120,10 +119,9 @@ class Regions:
             return value
         forks = region.leave()
         if summary.tree.add(forks, value):
-            summary.values.append(value)
             summary.paths.append((forks, summary.point))
         if not summary.complete and forks:
-            rows = rows_of(self._run, summary.values)
+            rows = rows_of(self._run, summary.tree.ends)
             if rows is None or len(rows) > _MOST_PATHS or not region.unchanged():
                 self._decide(site, merged=False)
             if (point := next(summary.frontier, None)) is not None:
@@ -149,9 +147,9 @@ class Regions:
             diagram, summary.tree.drawn(diagram, terms)
         )
         results = summary.results
-        columns = zip(*rows_of(run, summary.values) or (), strict=True)
+        columns = zip(*rows_of(run, summary.tree.ends) or (), strict=True)
         merged = (one_of(run, term, column) for term, column in zip(results, columns, strict=True))
-        return rebuilt(summary.values[0], merged)
+        return rebuilt(summary.tree.ends[0], merged)
 
     def _innermost(self, site: Hashable) -> _Open | None:
         """Take a site's region off the stack, giving up those inside it that never ended."""

@@ -40,6 +40,8 @@ def is_library(module: str, home: str | None) -> bool:
 
 def _is_users(module: types.ModuleType | None, home: str | None) -> bool:
     file = getattr(module, "__file__", None)
+    if module is not None and module.__name__ == "__main__":
+        return True
     if module is None or file is None:
         origin = getattr(getattr(module, "__spec__", None), "origin", None)
         return origin not in ("built-in", "frozen")

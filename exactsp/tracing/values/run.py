@@ -2,7 +2,7 @@
 
 import enum
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from math import inf
@@ -67,6 +67,10 @@ class Run:
     merged: Merging = Merging.NOTHING
     #: The calls of built-ins so far, with their results.
     calls: list[tuple[Call, list[Linear]]] = field(default_factory=list)
+    #: For a term that is one of some ints: those, and how to pick likewise among other values.
+    picks: dict[int, tuple[Sequence[int], Callable[[Sequence[Any]], Any]]] = field(
+        default_factory=dict
+    )
     #: Set for good by `refuse`, in case a bare `except` swallows the exception after all.
     failure: Untraceable | None = None
     over: bool = False
