@@ -4,9 +4,16 @@ import os
 import platform
 import sys
 
-from benchmarks import fits, proofs, sweeps
+from benchmarks import efficiency, fits, proofs, reach, sweeps
 
-GROUPS = {"proofs": proofs.rows, "reach": proofs.reach, "sweeps": sweeps.rows, "fits": fits.rows}
+GROUPS = {
+    "proofs": proofs.rows,
+    "reach": proofs.reach,
+    "functions": reach.rows,
+    "sweeps": sweeps.rows,
+    "fits": fits.rows,
+    "efficiency": efficiency.rows,
+}
 
 if __name__ == "__main__":
     names = sys.argv[1:] or list(GROUPS)

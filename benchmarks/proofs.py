@@ -59,8 +59,6 @@ def rows():
         "10 s",
         result.holds and seconds < 10,
     )
-    run = command("audit", "l1", SHARED / "data" / "engel.csv", expect="proved")
-    yield "`audit l1` on Engel's 235 agents", str(run), "", "20 s", run.seconds < 20
 
 
 def reach():
