@@ -18,7 +18,7 @@ from exactsp.tracing.paths import Tree
 from exactsp.tracing.state import code
 from exactsp.tracing.values.ledger import Ledger
 from exactsp.tracing.values.run import Merging, Run
-from tests.tracing.support import AMPLE, agrees, refusal, traced
+from tests.tracing.support import agrees, refusal, traced
 
 
 def quorum(x, y):
@@ -135,7 +135,7 @@ def test_nothing_global_is_changed():
 @pytest.mark.parametrize("n", [3, 9])
 def test_a_wrong_merge_is_never_proved(n, monkeypatch):
     monkeypatch.setattr(models, "merged_select", lambda values, k: values[0])
-    result = prove(lambda x, y: (max(y),), n, timeout=AMPLE)
+    result = prove(lambda x, y: (max(y),), n)
     assert result.verdict == "unknown" and "does not do what its trace does" in result.reason
 
 

@@ -24,7 +24,7 @@ import pytest
 import exactsp
 from exactsp import kth, median, prove
 from exactsp.programs.program import Cases, Kth
-from tests.tracing.support import AMPLE, agrees, traced
+from tests.tracing.support import agrees, traced
 
 Pair = namedtuple("Pair", "x y")
 LIMITS = {"low": F(-1), "high": F(1)}
@@ -316,4 +316,4 @@ def test_a_six_agent_line_that_sorts_by_key():
         i = sorted(range(3), key=lambda i: slope(i, partner[i]))[1]
         return slope(i, partner[i]), y[i] - slope(i, partner[i]) * x[i][0]
 
-    assert prove(line, "0 1 3 6 10 15", same_as="brown_mood", timeout=AMPLE).verdict == "proved"
+    assert prove(line, "0 1 3 6 10 15", same_as="brown_mood").verdict == "proved"

@@ -7,7 +7,7 @@ import pytest
 
 from exactsp import prove, search, sweep, verify
 from tests.oracles import random_function
-from tests.tracing.support import AMPLE, agrees
+from tests.tracing.support import agrees
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("RANDOM_FUNCTIONS", 40))))
@@ -22,7 +22,7 @@ def test_random_functions(seed):
         random.choice(["sp", "gsp", "impartial", "non-bossy"]),
         random.choice(["strict", "weak", "symmetric"]),
     )
-    proof = prove(function, x, name, preferences=model, certificate=True, timeout=AMPLE)
+    proof = prove(function, x, name, preferences=model, certificate=True)
     assert verify(proof.certificate).valid, source
     if proof.verdict == "proved":
         assert sweep(function, x, "-1 0 1/2 1 2", name, preferences=model).verdict == "exhausted", (

@@ -19,7 +19,7 @@ from exactsp.core.data import as_points
 from exactsp.mechanisms.as_program import program_of
 from exactsp.mechanisms.catalog import as_mechanism
 from exactsp.tracing.refusals import OutOfTime
-from tests.tracing.support import AMPLE, refusal
+from tests.tracing.support import refusal
 
 CALLS = []
 TICKS = itertools.count()
@@ -150,6 +150,11 @@ def spoils_a_cache(x, y):
 
 
 @functools.cache
+def counter(x):
+    return closure()
+
+
+@functools.cache
 def cached_on_reports(x, y):
     return (y[0],)
 
@@ -220,6 +225,7 @@ class Tolerant(F):
         (first_winner, "keeps state in FIRST"),
         (marks_an_array, "keeps state in BUFFER"),
         (spoils_a_cache, "keeps state in agents"),
+        (lambda x, y: counter(x)(x, y), "keeps state in calls"),
         (swallows, "into a float"),
         (halves_for_ever, "branches more than"),
     ],
@@ -243,7 +249,7 @@ def test_no_traced_report_outlives_its_trace():
 
 
 def test_a_refusal_is_never_proved():
-    result = prove(lambda x, y: (y[0] + 0 * y[1] ** 2,), 2, timeout=AMPLE)
+    result = prove(lambda x, y: (y[0] + 0 * y[1] ** 2,), 2)
     assert result.verdict == "unknown" and "takes a power" in result.reason
 
 
@@ -258,8 +264,8 @@ def test_a_returned_float_that_was_rounded_is_an_error_in_every_command():
 
     line = midrange.__code__.co_firstlineno + 1
     for ask in (
-        lambda: prove(midrange, 3, timeout=AMPLE),
-        lambda: exactsp.audit(midrange, 3, [0, 1, 5], timeout=AMPLE),
+        lambda: prove(midrange, 3),
+        lambda: exactsp.audit(midrange, 3, [0, 1, 5]),
         lambda: exactsp.fit(midrange, 3, [0, 1, 5]),
         lambda: exactsp.sweep(midrange, 3, "0 1"),
         lambda: exactsp.search(midrange, 3),
@@ -275,8 +281,8 @@ def test_a_returned_float_that_was_selected_is_its_binary_value_in_every_command
     assert exactsp.fit(floored, 2, [0, 0]).hyperplane.coefficients == (F(0.1),)
     assert exactsp.sweep(floored, 2, "0 1/10 1").verdict == "exhausted"
     assert exactsp.search(floored, 2, examples=20).verdict == "unknown"
-    assert exactsp.audit(floored, 2, [0, 1], timeout=AMPLE).verdict == "proved"
-    assert verify(prove(floored, 2, certificate=True, timeout=AMPLE).certificate).valid
+    assert exactsp.audit(floored, 2, [0, 1]).verdict == "proved"
+    assert verify(prove(floored, 2, certificate=True).certificate).valid
 
 
 def test_a_float_of_unknown_origin_counts_only_if_it_prints_exactly():
@@ -296,14 +302,14 @@ def test_the_cause_names_its_line():
         first = y[0]
         return (first * y[1],)
 
-    result = prove(rule, 2, timeout=AMPLE)
+    result = prove(rule, 2)
     assert result.verdict == "refuted"
     assert f"test_refusals.py:{rule.__code__.co_firstlineno + 2} multiplies" in result.reason
 
 
 def test_a_report_as_an_index_raises_on_real_numbers_too():
     with pytest.raises(InputError, match="raised TypeError"):
-        prove(lambda x, y: (y[y[0]],), 2, timeout=AMPLE)
+        prove(lambda x, y: (y[y[0]],), 2)
 
 
 def test_too_many_paths(monkeypatch):
@@ -341,7 +347,7 @@ def test_reports_that_raise_are_shown():
         InputError,
         match=r"ValueError \(no\) at test_refusals.py:\d+ on the reports 1000000000007 7",
     ):
-        prove(rule, 2, timeout=AMPLE)
+        prove(rule, 2)
 
 
 def test_a_raise_that_cannot_happen_is_ruled_out():
@@ -351,4 +357,4 @@ def test_a_raise_that_cannot_happen_is_ruled_out():
             raise ValueError
         return (min(y),)
 
-    assert verify(prove(rule, 3, "gsp", certificate=True, timeout=AMPLE).certificate).valid
+    assert verify(prove(rule, 3, "gsp", certificate=True).certificate).valid

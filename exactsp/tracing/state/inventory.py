@@ -193,7 +193,7 @@ class Inventory:
             )
         self.may_draw |= libraries.may_draw(module)
         self._foreign.append(value)
-        return f"{module}.{name}"
+        return f"{libraries.package(module)} {name}"  # so that moves keep digests
 
     def _numeric(self, value: Any, where: Where) -> str:
         kind, numpy = type(value), sys.modules.get("numpy")
@@ -255,11 +255,13 @@ class Inventory:
             return self._library(module, code.co_name, function, where)
         first = line_name(code.co_filename, code.co_firstlineno)
         extras = function.__defaults__, function.__kwdefaults__, function.__dict__
-        self._parts(extras, Where(first, f"a default or an attribute of {code.co_name}"))
+        self._parts(
+            extras, Where(first, f"a default or an attribute of {code.co_name}", where.cached)
+        )
         for body in bytecode.nested(code):
             for use in _uses(body):
                 line = line_name(code.co_filename, use.line)
-                self._use(function, cells, body, use, Where(line, use.name))
+                self._use(function, cells, body, use, Where(line, use.name, where.cached))
         return bytecode.digest(code)
 
     def _use(

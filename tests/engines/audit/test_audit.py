@@ -1,3 +1,4 @@
+import itertools
 from dataclasses import replace
 from fractions import Fraction as F
 from math import inf
@@ -98,7 +99,7 @@ def test_bounds_may_be_infinite():
 def test_an_untraceable_outcome_is_never_proved():
     assert audit(lambda x, y: (y[0] + 0 * y[0] ** 2,), 1, [4]).verdict == "unknown"
     assert audit(lambda x, y: (y[0] ** 3,), 1, [4]).verdict == "refuted"
-    assert audit("repeated_median", range(300), [0] * 300, timeout=0.2).verdict == "unknown"
+    assert audit(lambda x, y: (sum(itertools.repeat(0)),), 1, [4], timeout=0.2).verdict == "unknown"
     with pytest.raises(InputError, match="on the reports 77"):
         audit(lambda x, y: (y[0],) if y[0] != 77 else (), 1, [4])
 

@@ -1,4 +1,5 @@
 import math
+import threading
 from fractions import Fraction as F
 
 import cvc5
@@ -11,6 +12,7 @@ from exactsp import InputError, grh, l1, prove, replay, search, strategies, swee
 from exactsp.core.data import as_points
 from exactsp.core.properties import as_property
 from exactsp.engines.prove.same_side import find_lie
+from exactsp.mechanisms.as_program import program_of
 from exactsp.mechanisms.grh import GrhRule
 from tests.engines.sweep.test_sweep import CASES, QUESTIONS
 from tests.mechanisms.test_erm import problems
@@ -127,9 +129,13 @@ def test_well_defined_past_the_direct_route():
     assert result.verdict == "proved" and "counting transversals" in result.reason
 
 
-def test_the_time_limit_covers_building_the_formula():
-    interleaved = grh(sets=[range(0, 400, 2), range(1, 400, 2)])
-    result = prove(interleaved, range(400), "well-defined", timeout=1)
+def for_ever(*_):
+    threading.Event().wait()
+
+
+def test_the_time_limit_covers_building_the_formula(monkeypatch):
+    monkeypatch.setattr(GrhRule, "ill_defined", for_ever)
+    result = prove(grh(sets=[[0, 2], [1, 3]]), range(4), "well-defined", timeout=0.2)
     assert result.verdict == "unknown" and "Out of time" in result.reason
 
 
@@ -157,8 +163,19 @@ def test_conditions_that_nothing_meets_prove_nothing(monkeypatch):
     assert prove("brown_mood", "0 1 2", method="z3").verdict == "unknown"
 
 
-def test_running_out_of_time_is_unknown():
-    assert prove("crm", [k * k for k in range(40)], "gsp", timeout=1).verdict == "unknown"
+def test_running_out_of_time_is_unknown(monkeypatch):
+    monkeypatch.setattr("exactsp.engines.prove.deciding.satisfy", for_ever)
+    result = prove("crm", "0 1 3", "gsp", method="z3", timeout=0.2)
+    assert result.verdict == "unknown" and "--timeout" in result.reason
+
+
+def test_a_trace_that_runs_out_of_time_says_so(monkeypatch):
+    monkeypatch.setattr(
+        "exactsp.engines.prove.deciding.program_of", lambda rule, _: program_of(rule, -1)
+    )
+    result = prove(lambda x, y: (y[0],), 1)
+    assert result.verdict == "unknown" and "--timeout" in result.reason
+    assert "No proof is possible" not in result.reason
 
 
 def test_search_is_reproducible_and_small():

@@ -3,6 +3,7 @@
 import contextlib
 import shutil
 import sqlite3
+import sys
 from pathlib import Path
 
 import pytest
@@ -180,6 +181,15 @@ def test_stored_checkpoints_still_open(name, question, options, profiles, tmp_pa
 
 
 STORED_RULE = "K = [0]\ndef rule(x, y):\n    return (sorted(y)[K[0]],)\n"
+BY_KTH = "def both(x, y):\n    return (kth([*rule(x, y), 0], 2),)\n"
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="it holds a digest of bytecode")
+def test_a_stored_checkpoint_of_a_function_still_resumes(tmp_path, nothing_new):
+    nothing_new()
+    (tmp_path / "mine.py").write_text(f"from exactsp import kth\n{STORED_RULE}{BY_KTH}")
+    saved = shutil.copy(STORED / "v2-function.sqlite", tmp_path)
+    assert sweep(f"{tmp_path / 'mine.py'}:both", 2, "0 1", checkpoint=saved).verdict == "exhausted"
 
 
 @pytest.mark.parametrize(
