@@ -14,6 +14,7 @@ TARGETS = [
     ("clipped_l1", 40, "proved"),
     ("through_origin", 15, "proved"),
     ("resistant_by_pairs", 12, "proved"),
+    ("l1_by_pairs", 5, "proved"),
 ]
 
 

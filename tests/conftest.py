@@ -25,6 +25,11 @@ def ample_time():
         yield
 
 
+@pytest.fixture(autouse=True)
+def wide_terminal(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "120")
+
+
 @pytest.fixture
 def data():
     """The folder of public data sets beside the checkout."""
