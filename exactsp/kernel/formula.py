@@ -37,8 +37,10 @@ def combine(terms: Iterable[tuple[Fraction | int, Linear]]) -> Linear:
     total: Linear = {}
     for factor, linear in terms:
         spend(1 + len(linear))
+        plain = factor == 1  # as it mostly is, and multiplying is slow
         for name, c in linear.items():
-            total[name] = paid(total[name] + factor * c if name in total else factor * c)
+            part = c if plain else c * factor
+            total[name] = paid(total[name] + part if name in total else part)
     return {name: c for name, c in total.items() if c}
 
 

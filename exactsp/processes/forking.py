@@ -6,6 +6,7 @@ is doing, and guardians further down follow suit.
 """
 
 import contextlib
+import gc
 import os
 import signal
 import socket
@@ -122,6 +123,7 @@ def _forked(task: Callable[[], None]) -> int:
             return process
     try:
         os.setsid()
+        gc.freeze()  # a collection would copy every page that is shared with the parent
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
         task()
     finally:

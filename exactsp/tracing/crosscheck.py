@@ -56,7 +56,7 @@ class _Check:
     def run(self, leaves: Callable[[], Iterable[Profile]], paths: int) -> Program:
         seeds = dict.fromkeys(self.subject.profile(point_at(s)) for s in _seeds(self.program))
         longest = max(self._visit(point_at(seed)) for seed in seeds)
-        if longest <= paths and self._exhausts(paths):
+        if 2 * longest <= paths and self._exhausts(paths):
             plain = self.route.program(self.route.results(self._plain))
             return replace(self._remarked(self.program), plain=self._remarked(plain))
         for leaf in leaves():

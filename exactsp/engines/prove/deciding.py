@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, partial
+from importlib import import_module
 from random import Random
 from typing import Any
 
@@ -84,6 +85,8 @@ def prove(
         question = WellDefined(chosen.definition(x))
     else:
         question = Incentives(chosen.at(x), as_property(property, preferences), certificate)
+    if not all(rule.mechanism.is_builtin for rule in question.rules):
+        import_module("exactsp.tracing.tracer")  # once here, as for z3
     result, cut = last_answer(
         lambda: _Attempt(question, seconds, method, smtlib).answers(), seconds
     )
