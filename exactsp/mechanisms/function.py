@@ -43,7 +43,11 @@ class Guarded:
         except (Exception, SystemExit) as error:
             raise self._fault(describe_exception(error), y) from None
         if type(answer) is not list or len(answer) != self.size:
-            found = count(len(answer), "value") if type(answer) is list else "a bare value"
+            found = "a bare value"
+            if type(answer) is list:
+                found = count(len(answer), "value")
+            elif hasattr(type(answer), "__iter__"):
+                found = f"a {type(answer).__name__}"
             wanted = f"a tuple of {count(self.size, 'coefficient')}"
             raise self._fault(f"returned {'None' if answer is None else found}, not {wanted},", y)
         return [v if type(v) is Fraction else self._exact(v, y) for v in answer]

@@ -3,8 +3,11 @@
 import sys
 import traceback
 from fractions import Fraction
+from itertools import takewhile
 
 from exactsp.core.source import user_line
+
+_ROUTES = f"{__package__}.routes"
 
 
 class Untraceable(BaseException):
@@ -35,4 +38,6 @@ class Again(Untraceable):
 
 
 def current_line() -> str:
-    return user_line(traceback.walk_stack(sys._getframe()))
+    """The user's line that is running, within the trace: not the one that asked for a proof."""
+    frames = traceback.walk_stack(sys._getframe())
+    return user_line(takewhile(lambda at: at[0].f_globals.get("__name__") != _ROUTES, frames))

@@ -76,7 +76,7 @@ class _Exploration:
 
     def __init__(self, route: Route, start: Profile) -> None:
         self._route = route
-        self._regions = Regions(route.subject.memory.inventory)
+        self._regions = Regions(route.subject.memory.root)
         self._tree: Tree[Output] = Tree()
         self._paths: list[tuple[list[Fork], Point]] = []
         limit = MAX_BRANCHES, f"branches more than {MAX_BRANCHES} times in one run; bound the loop"

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 import types
 from fractions import Fraction as F
 from random import Random
@@ -105,6 +106,53 @@ def same_tuple(x, y):
     return (1 if min(pairs) is pairs[0] else 2,)
 
 
+def notes_in_a_new_global(x, y):
+    global NOTES
+    NOTES = []
+    kept = [noted(v) for v in y]
+    total, NOTES = len(NOTES), None
+    return (kept[0] + total,)
+
+
+def noted(v):
+    if v > 1:
+        NOTES.append(0)
+    return v
+
+
+def shares_an_arm_of_zip(x, y):
+    numbers = iter([0, 1, 2, 3])
+    any(v > 0 for v, _ in zip(y[:1], numbers, strict=False))
+    return (next(numbers),)
+
+
+def shares_an_iterator_that_grows(x, y):
+    values = list(y)
+    rest = iter(values)
+    any(v > 0 for v in rest)
+    after = next(rest, 7)
+    values.append(0)
+    return (after,)
+
+
+def shares_an_iterator_in_a_branch(x, y):
+    return (max([shares_an_iterator(x, y)[0] if v > 1 else v for v in y[:1]]),)
+
+
+class Shown:
+    def __init__(self, value):
+        self.value, self.high = value, False
+
+    def __str__(self):
+        self.high = self.value > 1
+        return ""
+
+
+def printing_has_an_effect(x, y):
+    print(shown := Shown(y[0]), y, np.array(y), {0: y[0]})
+    return (int(shown.high),)
+
+
 class Backwards(tuple):
     def __lt__(self, other):
         return self[0] > other[0]
@@ -116,6 +164,15 @@ class Backwards(tuple):
         *(quorum, knows_max, counts_its_keys, shares_an_iterator, shares_a_generator),
         *(notes_a_branch, assigns_in_a_branch, draws_in_a_branch, caches_a_branch),
         *(writes_to_a_view, raises_in_a_branch, same_tuple),
+        *(notes_in_a_new_global, shares_an_arm_of_zip, shares_an_iterator_that_grows),
+        *(shares_an_iterator_in_a_branch, printing_has_an_effect),
+        lambda x, y: (int(math.copysign(1, [-0.0 if v > 1 else 0.0 for v in y][1])),),
+        lambda x, y: (int(((m := np.median([y[0], 5, 5])) > 1) + (m > 2)),),
+        lambda x, y: (int((max(y[0], 2) > np.float64(1)) + (max(y[1], 2) > np.float64(1))),),
+        lambda x, y: (int(hasattr(max(y[0], 0), "limit_denominator")),),
+        lambda x, y: (
+            sorted([y[:2], y[1:]])[0][1] + sorted(range(4), key=[*y[:2], *y[1:]].__getitem__)[2],
+        ),
         lambda x, y: (min(Backwards([v]) for v in y)[0],),
         lambda x, y: (len([v for v in y if v > 0]),),
         lambda x, y: (1 if [v > 0 for v in y][0] is True else 2,),  # noqa: RUF015

@@ -155,6 +155,16 @@ def counter(x):
 
 
 @functools.cache
+def third(k):
+    return k / 3
+
+
+@functools.lru_cache(maxsize=4)
+def fifth(k):
+    return k / 5
+
+
+@functools.cache
 def cached_on_reports(x, y):
     return (y[0],)
 
@@ -187,9 +197,9 @@ class Tolerant(F):
         (lambda x, y: (y[0] + 0 * bool(y[1] + 1 / 3),), "write Fraction(1, 3)"),
         (lambda x, y: (y[0] + 0 * bool(max(y[1], 1) / 2 + y[0]),), "with a float"),
         (lambda x, y: (y[0] + 0 * bool(statistics.mean([*y, 0.5])),), "with a float"),
-        (lambda x, y: (y[0] + 0 * (y[1] < np.int64(3)),), "with a int64"),
+        (lambda x, y: (y[0] + 0 * (y[1] < np.int64(3)),), "of type int64"),
         (lambda x, y: (y[0] + 0 * (y[1] < F(np.int64(3))),), "a plain Fraction"),
-        (lambda x, y: (y[0] + 0 * (y[1] < Tolerant(3)),), "with a Tolerant"),
+        (lambda x, y: (y[0] + 0 * (y[1] < Tolerant(3)),), "of type Tolerant"),
         (lambda x, y: (sorted(map(Tolerant, y))[0],), "another kind of number"),
         (lambda x, y: ([y[0], y[0]][int(y[1]) % 2],), "rounds a report"),
         (lambda x, y: (y[0] if len(set(y)) else 0,), "hashes a report"),
@@ -226,6 +236,9 @@ class Tolerant(F):
         (marks_an_array, "keeps state in BUFFER"),
         (spoils_a_cache, "keeps state in agents"),
         (lambda x, y: counter(x)(x, y), "keeps state in calls"),
+        (lambda x, y: (y[0] + 0 * bool(third(F(1) if y[1] < 99 else 1.0)),), "state in third"),
+        (lambda x, y: (y[0] + 0 * bool(fifth(F(1) if y[1] < 99 else 1.0)),), "state in fifth"),
+        (lambda x, y: (y[0] + 0 * np.get_printoptions()["precision"],), "uses np.get_print"),
         (swallows, "into a float"),
         (halves_for_ever, "branches more than"),
     ],
@@ -238,6 +251,7 @@ def test_what_cannot_be_traced_is_refused(function, cause):
 
 def test_what_has_no_line_is_refused_too():
     assert "keeps state in its own attributes" in refusal(Stateful(), 2)
+    assert refusal(cached_on_reports, 2).startswith("the function hashes a report")
     noise = lambda x, y: (y[0] + (statistics.NormalDist().samples(1)[0] > 99),)  # noqa: E731
     assert "draws on chance" in refusal(noise, 2)
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from exactsp.tracing.calls.models import Table
 from exactsp.tracing.values.selection import merged_ranks, merging_for, select
-from exactsp.tracing.values.traced import Traced, run_of
+from exactsp.tracing.values.traced import Mixed, Traced, may_be_fraction, one_of, others_of, run_of
 
 #: From the entries and any further arguments to the result, or to None for the real function.
 _Model = Callable[..., Any]
@@ -67,8 +67,14 @@ def _array(values: Any) -> Any:
 
 
 def _median(values: list[Any]) -> Any:
+    import numpy as np
+
     ranks = sorted({(len(values) + 1) // 2, len(values) // 2 + 1})
-    return sum(select(values, k) for k in ranks) / len(ranks)
+    middle = sum(select(values, k) for k in ranks) / len(ranks)
+    if type(middle) is not Mixed:
+        return np.float64(middle) if type(middle) is float else middle
+    kinds = [*map(np.float64, others_of(middle)), *[Fraction(0)] * may_be_fraction(middle)]
+    return one_of(middle._run, middle._term, kinds)
 
 
 def _clip(values: list[Any], low: Any, high: Any) -> Any:

@@ -147,9 +147,28 @@ def _mean(real: Any, *arguments: Any, **options: Any) -> Any:
     return total / len(values) if type(total) in (Traced, Fraction) else real(values)
 
 
-def _print(real: Any, *arguments: Any, **options: Any) -> None:
+def _print(real: Any, *arguments: Any, **options: Any) -> Any:
     if options.get("file") not in (None, sys.stdout, sys.stderr):
-        real(*arguments, **options)
+        return real(*arguments, **options)
+    for value in arguments:
+        if not _prints_quietly(value):
+            str(value)
+    return None
+
+
+def _prints_quietly(value: Any) -> bool:
+    """Whether showing it runs none of the user's code."""
+    if type(value) is dict:
+        return _prints_quietly([*value.items()])
+    if type(value) in (list, tuple):
+        return all(map(_prints_quietly, value))
+    if type(value).__module__ == "numpy" and hasattr(value, "tolist"):
+        return _prints_quietly(value.tolist())
+    if is_traced(value) or not issubclass(type(value), tuple):
+        return is_traced(value) or type(value) in (str, int, bool, float, Fraction, type(None))
+    kind: Any = type(value)
+    generated = getattr(kind.__repr__, "__module__", "") == "collections"  # a named tuple's
+    return generated and kind.__str__ is object.__str__ and _prints_quietly([*value])
 
 
 def _type(real: Any, *arguments: Any, **options: Any) -> Any:

@@ -125,7 +125,7 @@ def ordered(keys: Sequence[Any], items: Sequence[Any], down: bool) -> list[Any] 
         ]
 
     def gap(i: int, place: int) -> Linear:
-        name = ("places", down, *(id(term) for key in records.keys for term in key))
+        name = ("places", size, down, *(id(term) for key in records.keys for term in key))
         return ledger.difference(ledger.once(name, count_places)[i], ledger.constant(place))
 
     def among(i: int, first: int) -> Linear:

@@ -58,10 +58,10 @@ class _Open:
 
 
 class Regions:
-    """The regions of one exploration. `world` is what the function reaches by name."""
+    """The regions of one exploration. The function's code and data are reached from `root`."""
 
-    def __init__(self, world: Inventory) -> None:
-        self._world = world
+    def __init__(self, root: object) -> None:
+        self._root = root
         #: For each site that has forked: whether it is merged.
         self._sites: dict[Hashable, bool] = {}
         self._outermost: Hashable | None = None
@@ -87,9 +87,7 @@ class Regions:
         finally:
             _CURRENT.reset(token)
         self._abandon(0)
-        for site, kept in self._promises:
-            if not kept():
-                self._decide(site, merged=False)
+        self._hold_to_promises()
 
     def begin(self, site: Hashable, reach: Callable[[], Any]) -> None:
         if self._outermost is None:  # the mechanism itself, whose forks are the trace's own
@@ -107,7 +105,7 @@ class Regions:
             key = self._count, trail, tuple(region.outside)
             region.summary = self._summaries.setdefault(key, _Summary())
             if not region.summary.complete:
-                region.unchanged = _watched(self._world, Inventory(reach()))
+                region.unchanged = _watched(Inventory((self._root, reach())))
             region.leave = self._run.aside(region.summary.point)
 
     def end(self, site: Hashable, value: Any) -> Any:
@@ -118,6 +116,8 @@ class Regions:
                 self._decide(site, merged=True)
             return value
         forks = region.leave()
+        if not summary.complete:  # this path's value counts, though its run will not end
+            self._hold_to_promises()
         if summary.tree.add(forks, value):
             summary.paths.append((forks, summary.point))
         if not summary.complete and forks:
@@ -132,6 +132,11 @@ class Regions:
 
     def promise(self, site: Hashable, kept: Callable[[], bool]) -> None:
         self._promises.append((site, kept))
+
+    def _hold_to_promises(self) -> None:
+        for site, kept in self._promises:
+            if not kept():
+                self._decide(site, merged=False)
 
     def may_merge(self, site: Hashable) -> bool:
         return self._sites.get(site, True)
@@ -181,12 +186,12 @@ class Regions:
 _CURRENT: ContextVar[Regions | None] = ContextVar("regions", default=None)
 
 
-def _watched(world: Inventory, nearby: Inventory) -> Callable[[], bool]:
+def _watched(reach: Inventory) -> Callable[[], bool]:
     def state() -> list[Any]:
-        return [cache.cache_info() for cache, _ in nearby.caches]
+        return [cache.cache_info() for cache, _ in reach.caches]
 
-    before, readings = state(), [world.reading(), nearby.reading()]
-    return lambda: not nearby.objection and state() == before and all(r() for r in readings)
+    before = state()
+    return lambda: not reach.objection and state() == before and not reach.changes()
 
 
 def called(function: types.FunctionType) -> Any:
@@ -233,7 +238,8 @@ def quantified(real: Any, *arguments: Any, **options: Any) -> Any:
     maker = next((v for v in gc.get_referents(source) if _makes(v, source)), None)
     if maker is None or not regions.may_merge(site) or not (items := _ahead(drawn)):
         return real(source)
-    regions.promise(site, lambda: _is_fresh(source) and len(_ahead(drawn)) == len(items))
+    start = _position(drawn)
+    regions.promise(site, lambda: _is_fresh(source) and _position(drawn) == start)
     regions.begin(site, lambda: (maker, items))
     return regions.end(site, real(maker(_twin(drawn, set()))))
 
@@ -252,6 +258,14 @@ def _ahead(iterator: Any) -> list[Any]:
     with contextlib.suppress(ValueError):  # from a strict zip
         return list(_twin(iterator, set()) or ())
     return []
+
+
+def _position(iterator: Any) -> Any:
+    """How far each part of an iterator that has a twin has been drawn."""
+    _, parts, *state = iterator.__reduce__()
+    if type(iterator) in _OVER_SEQUENCES:
+        return state, parts[0] if type(parts[0]) is range else None
+    return [part if type(part) is int else _position(part) for part in parts]
 
 
 def _twin(iterator: Any, seen: set[int]) -> Any:

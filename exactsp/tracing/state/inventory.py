@@ -17,7 +17,6 @@ import sys
 import types
 import warnings
 from collections import OrderedDict, defaultdict, deque
-from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Generic, NamedTuple
@@ -84,13 +83,16 @@ class Inventory:
         #: Changes with the code and the data, but not with comments, line numbers or caches.
         self.digest = hashlib.sha256(ascii(self._record).encode()).hexdigest()
         for cache, where in list(self.caches):
-            self._parts(_cached(cache), where._replace(cached=True))
+            self._parts(cached(cache).values(), where._replace(cached=True))
             self._walk()
 
-    def reading(self) -> Callable[[], bool]:
-        """Read every place afresh. The result tells whether all are still the same."""
-        now = [(place, place.read()) for _, place, _ in self.places]
-        return lambda: all(places.same(held, place.read()) for place, held in now)
+    def changes(self) -> list[tuple[Where, Place]]:
+        """The places that no longer hold what they did."""
+        return [
+            (where, place)
+            for where, place, held in self.places
+            if not places.same(held, place.read())
+        ]
 
     def is_users(self, function: types.FunctionType) -> bool:
         generated = "__create_fn__" in function.__code__.co_qualname  # by dataclasses
@@ -189,7 +191,7 @@ class Inventory:
                 where,
                 "may be random; give a generator of your own a seed, inside the function"
                 if chance
-                else "is not known to depend on its arguments alone; pass its result in instead",
+                else "may depend on more than its arguments; drop it, or pass its result in",
             )
         self.may_draw |= libraries.may_draw(module)
         self._foreign.append(value)
@@ -338,13 +340,18 @@ def _read(code: types.CodeType, *_: object) -> list[bytecode.Use]:
     return list(bytecode.uses(bytecode.instructions(code)))
 
 
-def _cached(cache: Any) -> list[Any]:
-    """The results in a `functools` cache. A bounded one refers to them, and its table does not."""
-    held = [v for v in gc.get_referents(cache) if v is not vars(cache) and not isinstance(v, type)]
-    table = [value for value in held if type(value) is dict][-1]
+def cached(cache: Any) -> dict[Any, Any]:
+    """The results in a `functools` cache, by key. A bounded one refers to each after its key."""
+    held = gc.get_referents(cache)
+    table = [value for value in held if type(value) is dict and value is not vars(cache)][-1]
     if cache.cache_info().maxsize is None:
-        return list(table.values())
-    return [value for value in held if value is not table]
+        return dict(table)
+    pending, found, walk = set(map(id, table)), {}, iter(held)
+    for value in walk:
+        if id(value) in pending:
+            pending.remove(id(value))
+            found[value] = next(walk)
+    return found
 
 
 def _is_native(cls: type) -> bool:

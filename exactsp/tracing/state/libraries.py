@@ -18,7 +18,7 @@ _PURE = {
 #: Members of those that see past a value, or read the world.
 _IMPURE = re.compile(
     r"__import__|breakpoint|compile|delattr|dir|eval|exec|globals|id|input|is_|is_not|locals|open"
-    r"|setattr|vars|memoryview|[gs]etcontext|seterr|read_\w+|fetch_\w+|load(txt|mat)?|genfromtxt"
+    r"|setattr|vars|memoryview|[gs]et(context|err|_\w+)|options|mp|iv|ctx|read_\w+|fetch_\w+|load(txt|mat)?|genfromtxt"
     r"|from(file|regex)|memmap|datetime64|Timestamp|to_datetime|ctypeslib|\w*random\w*"
 )
 #: Generators that repeat themselves from a seed. A watch sees to it that they get one.

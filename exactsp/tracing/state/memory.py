@@ -4,18 +4,18 @@ So it is traced from every state that it can get into, and must come out the sam
 """
 
 from collections.abc import Iterator
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from exactsp.tracing.refusals import Untraceable
 from exactsp.tracing.state import places
-from exactsp.tracing.state.inventory import Inventory, Where
+from exactsp.tracing.state.inventory import Inventory, Where, cached
 
 _MOST_STATES = 8
 
 
 class Memory:
     def __init__(self, root: object) -> None:
-        self._root = root
+        self.root = root
         self.inventory = Inventory(root)
         if self.inventory.objection:
             raise Untraceable(self.inventory.objection)
@@ -26,6 +26,9 @@ class Memory:
         self._running_on = False
         #: The latest place that changed.
         self._changed = Where()
+        #: A digest of each cached result, by cache and key.
+        self._results: dict[Any, str] = {}
+        self._compare_caches()
 
     def histories(self) -> Iterator[None]:
         """Set up each past that the function may have. The last is the first again."""
@@ -57,14 +60,11 @@ class Memory:
 
     def review(self) -> None:
         """Look at what a traced run has left behind."""
-        changed = [
-            (where, place)
-            for where, place, held in self._current.places
-            if (self._running_on or not where.cached) and not places.same(held, place.read())
-        ]
+        self._compare_caches()
+        changed = [c for c in self._current.changes() if self._running_on or not c[0].cached]
         if not changed and not self._running_on:
             return
-        now = Inventory(self._root)
+        now = Inventory(self.root)
         self._changed = now.leak or (changed[0][0] if changed else self._changed)
         if now.leak or now.objection or not all(place.write for _, place in changed):
             self.refuse()
@@ -76,6 +76,15 @@ class Memory:
             self._states.append(now)
             if len(self._states) > _MOST_STATES:
                 self.refuse()
+
+    def _compare_caches(self) -> None:
+        """Whichever run fills an entry, it must fill it alike: 1 and 1.0 are one key."""
+        for cache, where in () if self._running_on else self._current.caches:
+            for key, result in cached(cache).items():
+                digest = Inventory(result).digest
+                if self._results.setdefault((id(cache), key), digest) != digest:
+                    self._changed = where
+                    self.refuse()
 
     def refuse(self) -> NoReturn:
         raise Untraceable(

@@ -16,6 +16,7 @@ from exactsp.tracing.values.traced import (
     Mixed,
     Traced,
     as_fraction,
+    is_foreign,
     is_traced,
     lifted,
     one_of,
@@ -31,7 +32,9 @@ def merging_for(run: Run, values: Iterable[Any]) -> Merging | None:
     needed = Merging.FRACTIONS
     for value in values:
         kind = type(value)
-        if kind not in (Traced, Mixed, Fraction, int, bool, float) or lifted(run, value) is None:
+        if kind not in (Traced, Mixed, Fraction, int, bool, float):
+            return None
+        if (number := lifted(run, value)) is None or is_foreign(number):
             return None
         needed = needed if kind in (Traced, Fraction) else Merging.NUMBERS
     return needed
@@ -84,7 +87,7 @@ def _as_rational(value: Any) -> Any:
     """Whole numbers as `Fraction`s. Floats stay what they are."""
     if not is_traced(value):
         return value if (rational := as_rational(value)) is None else rational
-    floats = [other for other in others_of(value) if type(other) is float]
+    floats = [other for other in others_of(value) if isinstance(other, float)]
     return one_of(value._run, value._term, [Fraction(0), *floats]) if floats else as_fraction(value)
 
 

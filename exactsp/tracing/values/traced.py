@@ -83,11 +83,17 @@ class Traced(Fraction):
     def _operand(self, other: Any) -> "Traced | None":
         if self._run.over or (is_traced(other) and other._run is not self._run):
             self._run.refuse("uses a report that was kept from an earlier call")
-        return lifted(self._run, other)
+        operand = lifted(self._run, other)
+        mixed = type(self) is Mixed or type(other) is Mixed
+        if mixed and (is_foreign(self) or (operand is not None and is_foreign(operand))):
+            self._run.refuse(_UNSURE)
+        return operand
 
     def _refuse(self, other: Any) -> NoReturn:
         kind = type(other).__name__
-        self._run.refuse(f"combines a report with a {kind}; make that an int or a plain Fraction")
+        self._run.refuse(
+            f"combines a report with a value of type {kind}; make that an int or a plain Fraction"
+        )
 
     __add__, __radd__ = _arithmetic(operator.add, Ledger.sum)
     __sub__, __rsub__ = _arithmetic(operator.sub, Ledger.difference)
@@ -124,12 +130,15 @@ class Traced(Fraction):
     denominator = _denominator = property(_refusal(f"reads .denominator of a report{_WHOLE}"))
     __pow__ = __rpow__ = _refusal("takes a power with a report; to compare sizes, use abs")
     __float__ = __complex__ = _refusal(
-        "turns a report into a float; keep it a Fraction, in NumPy with dtype=object", Rounds
+        "turns a report into a float; keep it a Fraction, as statistics.mean and dtype=object do",
+        Rounds,
     )
     __int__ = __round__ = __floor__ = __ceil__ = __trunc__ = _refusal(_ROUNDING)
     __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = _refusal(_ROUNDING)
     __divmod__ = __rdivmod__ = _refusal(_ROUNDING)
-    __hash__ = _refusal("hashes a report, as a set, a dictionary or a cache does; use a list")
+    __hash__ = _refusal(
+        "hashes a report, as a set, a dictionary or a cache does; use a list, and cache only on x"
+    )
     __repr__ = __str__ = __format__ = _refusal("turns a report into text; print it as it is")
     __reduce__ = __reduce_ex__ = _refusal("pickles a report; pass it as it is")
 
@@ -139,6 +148,8 @@ class Mixed(Traced):
 
     __slots__ = ()
     __class__ = property(_refusal(_UNSURE))
+    as_integer_ratio = is_integer = limit_denominator = __class__
+    from_float = from_decimal = from_number = __class__
     __getattr__ = __index__ = __invert__ = _refusal(_UNSURE)
     __and__ = __rand__ = __or__ = __ror__ = __xor__ = __rxor__ = _refusal(_UNSURE)
     __lshift__ = __rlshift__ = __rshift__ = __rrshift__ = _refusal(_UNSURE)
@@ -146,6 +157,11 @@ class Mixed(Traced):
 
 def is_traced(value: object) -> TypeGuard[Traced]:
     return type(value) is Traced or type(value) is Mixed
+
+
+def is_foreign(value: Traced) -> bool:
+    """Whether it may be NumPy's float, which compares with an int in its own way."""
+    return any(kind not in (int, bool, float) for kind, _ in value._others)
 
 
 def _new(run: Run, term: Linear, others: Others, fractional: bool) -> Traced:
@@ -161,7 +177,9 @@ def traced(run: Run, term: Linear, others: Others = _NONE, fractional: bool = Tr
     if not term.terms and not others:
         return term.constant
     if not fractional and len(others) == 1:
-        return next(iter(others))[1]
+        ((kind, only),) = others
+        if only or not issubclass(kind, float):  # 0.0 could be -0.0
+            return only
     return _new(run, term, others, fractional)
 
 
@@ -251,6 +269,6 @@ def as_fraction(value: Any) -> Any:
 
 def as_datum(value: Traced) -> Any:
     """A traced value as a built-in reads it. As data, a float means the decimal it prints as."""
-    if any(type(v) is float and Fraction(repr(v)) != v for v in others_of(value)):
+    if any(isinstance(v, float) and Fraction(str(v)) != float(v) for v in others_of(value)):
         value._run.refuse(_UNSURE)
     return as_fraction(value)
