@@ -46,5 +46,5 @@ def rows():
     for mechanism in ("brown_mood", "l1", "crm"):
         run = _sweep(mechanism, 7, "--property", "gsp")
         yield f"GSP of {mechanism}, 117,649 profiles", str(run), "", "60 s", run.seconds < 60
-    run = command("paper", expect="holds")
+    run = command("paper", expect="Claim")
     yield "`exactsp paper`", str(run), "", "60 s", run.seconds < 60

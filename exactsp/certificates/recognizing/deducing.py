@@ -8,15 +8,29 @@ from pysat.solvers import Glucose4
 
 from exactsp.certificates.proof_steps import Clauses, NoProofError, Proof, learned
 from exactsp.geometry.simplex import Farkas
+from exactsp.kernel.budget import spend
 
 #: Conflicts and rounds, unlike seconds, are the same on every machine.
 _MOST_CONFLICTS, _MOST_ROUNDS = 200_000, 2_000
+#: The conflicts between two payments, and the steps that each costs.
+_BATCH, _CONFLICT = 10_000, 100
 
 
 class Promise(NamedTuple):
     clause: list[int]
     #: Writes the steps after which the clause follows by unit propagation.
     keep: Callable[[], None]
+
+
+def _solve(solver: Glucose4, assumptions: list[int]) -> bool | None:
+    """None past the limit on conflicts. They are paid for a batch at a time."""
+    while (before := solver.accum_stats()["conflicts"]) < _MOST_CONFLICTS:
+        solver.conf_budget(_BATCH)
+        answer: bool | None = solver.solve_limited(assumptions=assumptions)
+        spend(_CONFLICT * (1 + solver.accum_stats()["conflicts"] - before))
+        if answer is not None:
+            return answer
+    return None
 
 
 def deduce(
@@ -40,8 +54,7 @@ def deduce(
             for promise in promises[len(switches) :]:
                 switches.append(first + len(switches))
                 solver.add_clause([*numbered.local(promise.clause), -switches[-1]])
-            solver.conf_budget(max(1, _MOST_CONFLICTS - solver.accum_stats()["conflicts"]))
-            if not (answer := solver.solve_limited(assumptions=switches)):
+            if not (answer := _solve(solver, switches)):
                 break
             true = set(numbered.literals(solver.get_model()[: first - 1]))
             if not (found := conflicts(true)):

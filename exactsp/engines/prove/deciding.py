@@ -43,6 +43,8 @@ from exactsp.tracing.refusals import OutOfTime, Untraceable
 _EFFORT = 3_000_000
 #: The steps, counted as the kernel counts them, for a proof by search that was not asked for.
 _QUICK = 50_000
+#: The same, for recognizing a function that z3 could decide as well.
+_NAMING = 1_000_000
 #: Up to so many agents z3 soon finds a lie, and a smaller one than sampling does.
 _FEW = 8
 
@@ -178,7 +180,10 @@ class _Attempt:
         q = self.question
         if not isinstance(q, Incentives) or self.method != "auto":
             return None
-        if found := recognize(q.rule, programs[0], q.prop):
+        # Where a plain program is to be had, z3 will soon decide, so a name is worth little work.
+        with limited(_NAMING if programs[0].smallest() is not programs[0] else math.inf):
+            found = recognize(q.rule, programs[0], q.prop)
+        if found:
             how = f"By a counting proof, which the kernel has checked. {found.sentence}"
             return [self._holds(how, programs, found.certificate)]
         if q.n <= _FEW or not (lie := find_lie(q.rule, q.prop, time.monotonic() + self.left / 4)):

@@ -237,3 +237,16 @@ def test_the_kernel_confirms_z3_unasked_while_that_is_quick():
     small, large = (prove("crm", range(n), method="z3") for n in (2, 6))
     assert "kernel has checked" in small.reason and small.certificate is None
     assert large.holds and large.reason == "By z3."
+
+
+def test_a_name_that_costs_too_much_gives_way_to_the_plain_program(monkeypatch):
+    def weighted(x, y):
+        seen = 0
+        for value, weight in sorted(zip(y, (1, 2, 3, 1), strict=True), key=lambda pair: pair[0]):
+            if (seen := seen + weight) >= 4:
+                return (value,)
+
+    assert "weighted median" in prove(weighted, 4, "gsp").reason
+    monkeypatch.setattr("exactsp.engines.prove.deciding._NAMING", 1)
+    result = prove(weighted, 4, "gsp")
+    assert result.verdict == "proved" and result.reason.startswith("By z3")
