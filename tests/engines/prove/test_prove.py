@@ -246,7 +246,7 @@ def test_a_name_that_costs_too_much_gives_way_to_the_plain_program(monkeypatch):
             if (seen := seen + weight) >= 4:
                 return (value,)
 
-    assert "weighted median" in prove(weighted, 4, "gsp").reason
+    assert "have weights 1, 2, 3, 1" in prove(weighted, 4, "gsp").reason
     monkeypatch.setattr("exactsp.engines.prove.deciding._NAMING", 1)
     result = prove(weighted, 4, "gsp")
     assert result.verdict == "proved" and result.reason.startswith("By z3")
