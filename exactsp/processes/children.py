@@ -51,6 +51,7 @@ def _sent(job: Job, count: int, stack: contextlib.ExitStack) -> list[Connection]
             if not channel.poll(_PATIENCE):
                 raise TimeoutError
             delivered(channel.recv())
+            channel.send(None)
     except (EOFError, OSError) as error:
         cause = getattr(error, "strerror", None) or "it never answered"
         raise UnsendableError(f"cannot start another Python process: {cause}") from None

@@ -69,7 +69,7 @@ class Surroundings:
 
 
 def blank_child() -> contextlib.AbstractContextManager[Connection]:
-    """Send it the surroundings and a packed job. It answers whether it could load that."""
+    """Send it the surroundings and a packed job. It says if it could load that, and waits."""
     return guarded(_nursery.request) if hasattr(os, "fork") else _interpreter()
 
 
@@ -81,6 +81,7 @@ def _receive_job(channel: Connection) -> None:
         channel.send(Raised.of(error))
         return
     channel.send(None)
+    channel.recv()  # the answer has arrived, so a job that crashes at once cannot lose it
     with siblings.importable():
         job(channel)
 
