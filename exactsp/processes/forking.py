@@ -123,7 +123,7 @@ def _forked(task: Callable[[], None]) -> int:
             return process
     try:
         os.setsid()
-        gc.freeze()  # a collection would copy every page that is shared with the parent
+        gc.set_threshold(100_000)  # a collection copies the pages that are shared with the parent
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
         task()
     finally:
