@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 
+from exactsp.core.basis import Basis
 from exactsp.core.data import Hyperplane, Points, Profile, readable_hyperplane, show_points
 from exactsp.core.numbers import Extended, readable, show, show_all
 from exactsp.core.results import Certificate, Displayed, Verdict
@@ -58,6 +59,8 @@ class Efficiency(Displayed):
     family: Family | None = None
     #: How the ends were reached, or why there is no upper one.
     reason: str = ""
+    #: What ties the upper end to the mechanism's code; None if there is no such end.
+    basis: Basis | None = None
     certificate: Certificate | None = field(default=None, repr=False, compare=False)
 
     @property

@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from exactsp.core import audit_text
+from exactsp.core.basis import Basis
 from exactsp.core.data import Hyperplane, Points, Profile, Sets, count, readable_hyperplane
 from exactsp.core.deferred import Deferred
 from exactsp.core.errors import printable
@@ -82,6 +83,8 @@ class Result(Displayed):
     witness: Witness | None = None
     #: How the verdict was reached or, for `unknown`, why there is none.
     reason: str = ""
+    #: What ties a `proved` to the mechanism's code; None for other verdicts.
+    basis: Basis | None = None
     #: The number of cases of a finite grid.
     profiles: int | None = None
     #: The number of sampled cases, when sampling was all that was asked for.

@@ -7,7 +7,7 @@ from exactsp.core.brackets import Efficiency
 
 
 def efficiency_body(answer: Efficiency) -> dict[str, Any]:
-    names = "verdict", "mechanism", "lower", "upper", "scope", "reason"
+    names = "verdict", "mechanism", "lower", "upper", "scope", "reason", "basis"
     return {name: getattr(answer, name) for name in names} | {
         "witness": answer.witness and asdict(answer.witness),
         "family": answer.family and asdict(answer.family),

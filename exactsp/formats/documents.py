@@ -62,6 +62,7 @@ def _result(result: Result) -> dict[str, Any]:
         "scope": result.scope,
         "witness": _witness(result.witness),
         "reason": result.reason,
+        "basis": result.basis,
         **{key: value for key, value in counts.items() if value is not None},
     }
 

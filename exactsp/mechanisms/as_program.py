@@ -8,7 +8,7 @@ from exactsp.processes.time_limit import last_answer
 from exactsp.programs.program import Program
 from exactsp.tracing.refusals import Untraceable
 from exactsp.tracing.values.ledger import Ledger
-from exactsp.tracing.values.run import Merging, Run
+from exactsp.tracing.values.run import Run
 from exactsp.tracing.values.traced import Template, reports, term_of
 
 
@@ -16,7 +16,7 @@ def program_of(rule: Rule, seconds: float, template: Template | None = None) -> 
     """This raises Untraceable. Unless the rule is a built-in, call it in a child process."""
     template = template or [None] * len(rule.x)
     if rule.mechanism.is_builtin:
-        run = Run(Ledger(len(template)), Merging.FRACTIONS)
+        run = Run(Ledger(len(template)))
         output = [term_of(run, value) for value in rule(reports(run, template))]
         assert not run.forks
         return run.ledger.program(output, run.ledger.constant(0))

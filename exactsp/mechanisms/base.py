@@ -15,12 +15,12 @@ from exactsp.core.data import (
     require_same_order,
 )
 from exactsp.core.errors import DesignError, InputError, unknown_name
-from exactsp.core.numbers import encode, is_sequence, show
+from exactsp.core.numbers import encode, exact, is_sequence, show
 from exactsp.geometry.linalg import Vector, to_fractions
 from exactsp.programs.terms import Condition, Linear
 from exactsp.tracing.values.run import ACTIVE
 from exactsp.tracing.values.selection import call
-from exactsp.tracing.values.traced import as_datum, is_traced, run_of
+from exactsp.tracing.values.traced import cast, is_traced, run_of
 
 
 @dataclass(frozen=True, repr=False)
@@ -97,8 +97,8 @@ def _reports(given: Any, x: Points) -> Sequence[Any]:
     if ACTIVE.get() is None:
         return as_profile(given, x)
     if is_sequence(given) and getattr(given, "ndim", 1) == 1:
-        given = [as_datum(v) if is_traced(v) else v for v in given]
-    y = [as_datum(v) if is_traced(v) else v for v in profile_entries(given, "y")]
+        given = [cast(v, exact, Fraction) if is_traced(v) else v for v in given]
+    y = [cast(v, exact, Fraction) if is_traced(v) else v for v in profile_entries(given, "y")]
     plain = as_profile([0 if is_traced(v) else v for v in y], x)
     return [v if is_traced(v) else number for v, number in zip(y, plain, strict=True)]
 

@@ -1,20 +1,22 @@
 """A user's plain Python function as a mechanism."""
 
+import contextlib
 import math
 import numbers
 import traceback
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from exactsp.core.data import Points, count, show_points
 from exactsp.core.errors import MechanismError, printable, quoted
-from exactsp.core.numbers import as_rational, show_all
+from exactsp.core.numbers import as_rational, exact, show_all
 from exactsp.core.source import user_line
 from exactsp.mechanisms.base import Mechanism, Rule
-from exactsp.tracing.values.run import ACTIVE, routed
-from exactsp.tracing.values.traced import as_fraction, is_traced, run_of
+from exactsp.tracing.values.run import ACTIVE
+from exactsp.tracing.values.traced import cast, is_traced, run_of
 
 
 def describe_exception(error: BaseException) -> str:
@@ -31,17 +33,39 @@ class Guarded:
     x: Points
     size: int
     function: Any
-    #: Calls a function such as that one on some reports.
-    call: Callable[[Any, Sequence[Any]], Any]
+    #: From the reports to its arguments.
+    arguments: Callable[[Sequence[Any]], tuple[Any, ...]]
+    #: Whether one number counts as a list of one.
+    takes_bare: bool = False
     #: The floats that it has been seen to return as constants.
     _constants: set[float] = field(default_factory=set)
 
     def __call__(self, y: Sequence[Any]) -> list[Any]:
+        if (run := ACTIVE.get()) and run.evaluate:
+            return run.evaluate(self.function, self.arguments(y), partial(self._checked, y))
         try:
-            answer = self.call(routed(self.function), y)
-            answer = None if answer is None else _listed(answer)
+            answer = self.function(*self.arguments(y))
+            answer = answer if self.takes_bare else _listed(answer)
         except (Exception, SystemExit) as error:
-            raise self._fault(describe_exception(error), y) from None
+            raise self._fault(describe_exception(error), y, self._hint(error, y)) from None
+        return self._checked(y, answer)
+
+    def _hint(self, error: BaseException, y: Sequence[Any]) -> str:
+        """Says so if the function runs once each point is a bare number."""
+        if (
+            isinstance(error, TypeError)
+            and len(self.x[0]) == 1
+            and not self.takes_bare
+            and not ACTIVE.get()
+        ):
+            with contextlib.suppress(Exception):
+                self.function(tuple(point[0] for point in self.x), tuple(y))
+                return ": each point is a tuple, so write x[i][0] for x[i]"
+        return ""
+
+    def _checked(self, y: Sequence[Any], answer: Any) -> list[Any]:
+        bare = self.takes_bare and not issubclass(type(answer), tuple | list)
+        answer = [answer] if bare else _listed(answer)
         if type(answer) is not list or len(answer) != self.size:
             found = "a bare value"
             if type(answer) is list:
@@ -54,7 +78,9 @@ class Guarded:
 
     def _exact(self, value: Any, y: Sequence[Any]) -> Any:
         if is_traced(value):
-            return as_fraction(value)
+            return cast(
+                value, lambda v: Fraction(v) if isinstance(v, float) else exact(v), Fraction
+            )
         if (rational := as_rational(value)) is not None:
             return rational
         cause = f"returned the {type(value).__name__} {quoted(value)}, not a Fraction,"
@@ -108,7 +134,7 @@ class _FunctionRule(Rule):
     def __init__(self, mechanism: Function, x: Points) -> None:
         super().__init__(mechanism, x)
         self._guarded = Guarded(
-            repr(mechanism), x, len(x[0]) + 1, mechanism.function, lambda f, y: f(x, tuple(y))
+            repr(mechanism), x, len(x[0]) + 1, mechanism.function, lambda y: (x, tuple(y))
         )
 
     def __call__(self, y: Sequence[Any]) -> tuple[Any, ...]:

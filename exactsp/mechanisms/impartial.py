@@ -60,11 +60,7 @@ def _row(value: Any) -> Point:
 
 
 def _apply(g: Any, i: int, x: Points, y: Sequence[Any]) -> list[Any]:
-    def call(function: Any, reports: Sequence[Any]) -> Any:
-        value = function(reports[i])
-        return value if issubclass(type(value), tuple | list) else [value]
-
-    return Guarded(f"g[{i}]", x, len(x[0]), g, call)(y)
+    return Guarded(f"g[{i}]", x, len(x[0]), g, lambda y: (y[i],), takes_bare=True)(y)
 
 
 @dataclass(frozen=True, repr=False)

@@ -4,11 +4,12 @@ Values are named by number: "0" to "n - 1" are the reports, and each step adds i
 """
 
 from collections.abc import Generator, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
 
+from exactsp.core.basis import Basis
 from exactsp.core.data import Points
 from exactsp.core.numbers import encode
 from exactsp.geometry.linalg import Vector, to_fractions, to_q
@@ -141,14 +142,8 @@ class Program:
     output: tuple[Linear, ...]
     #: Positive on the reports for which the traced function raised.
     fault: Linear
-    #: How far the trace was cross-checked, as a sentence. No part of what the program computes.
-    remark: str = field(default="", compare=False)
-    #: The same function as one diagram with no merged step, if all its paths were followed.
-    plain: "Program | None" = field(default=None, compare=False)
-
-    def smallest(self) -> "Program":
-        """This or the plain program, whichever gives a solver fewer terms to compare."""
-        return min(self, self.plain or self, key=lambda p: sum(len(s.inputs) for s in p.steps))
+    #: What ties the program to the mechanism's code. No part of what it computes.
+    basis: Basis = "built-in"
 
     def named_steps(self) -> Iterator[tuple[list[str], Step]]:
         first = self.n

@@ -1,29 +1,52 @@
-"""Turning a function into a program, by running it once for each path through it."""
+"""Turning a function into a program, by one of two routes. Each is sound on its own.
+
+On the *source* route our evaluator reads the function and merges its branches. On the *paths*
+route the function itself runs on traced reports, once for each path through it. Either may fork,
+and counts only when every fork has been followed both ways.
+"""
 
 import contextlib
+import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from itertools import chain, islice
+from math import inf
 from random import Random
+from typing import Any
 
+from exactsp.core.basis import Basis
 from exactsp.core.errors import MechanismError
-from exactsp.programs.program import Program
-from exactsp.tracing.calls.regions import Regions
-from exactsp.tracing.crosscheck import crosscheck
+from exactsp.core.numbers import show_all
+from exactsp.geometry.linalg import ZERO, to_fraction, to_q
+from exactsp.programs.program import Diagram, Program
+from exactsp.programs.smt import satisfy
+from exactsp.programs.terms import Linear, all_of, any_of
 from exactsp.tracing.paths import Tree
-from exactsp.tracing.refusals import Again, Rounds, Stuck, Untraceable
-from exactsp.tracing.routes import Function, Output, Profile, Route, Subject, point_at
-from exactsp.tracing.state.watch import without_shared_chance
-from exactsp.tracing.values.run import Fork, Merging, Point
-from exactsp.tracing.values.traced import Template
+from exactsp.tracing.refusals import OutOfTime, Rounds, Stuck, TooLarge, Untraceable
+from exactsp.tracing.source.calls import Evaluator
+from exactsp.tracing.source.machine import Ended
+from exactsp.tracing.state.memory import Memory
+from exactsp.tracing.state.watch import watching, without_shared_chance
+from exactsp.tracing.values.ledger import Ledger
+from exactsp.tracing.values.run import ABOVE, ACTIVE, BELOW, EQUAL, Point, Run
+from exactsp.tracing.values.traced import Template, reports, term_of
+
+#: From reports to coefficients. It raises MechanismError where it has no output.
+Function = Callable[[Sequence[Any]], Sequence[Any]]
+Profile = tuple[Fraction, ...]
+#: The coefficients on a path and then a term that is positive where it raises; or None if it does.
+Output = list[Linear] | None
 
 MAX_PATHS = 6000
 MAX_BRANCHES = 300
-#: Up to this many agents, the check against the plain route is given all the paths that it needs.
-FEW_AGENTS = 5
-#: For more, it gets this many besides its seeds.
-_SOME_PATHS = 16
-
-_FEWER = "order reports with sorted, min and max, and write the constants among them as Fractions"
+#: Up to so many agents, so many of the function's own paths are held against the evaluator.
+_FEW_AGENTS, _SOME_PATHS = 5, 40
+#: The most constants on whose two sides a program is tried.
+_CONSTANTS = 8
+#: z3's steps for finding reports that take a path.
+_EFFORT = 2_000_000
 
 
 def trace(function: Function, source: object, template: Template, seconds: float) -> Program:
@@ -32,98 +55,214 @@ def trace(function: Function, source: object, template: Template, seconds: float
     This raises Untraceable unless the program is the function. It cannot stop a function that
     never returns, so it belongs in a child process.
     """
-    subject = Subject(function, source, template, seconds)
+    subject = _Subject(function, source, template, seconds)
     try:
         with contextlib.suppress(MechanismError):
             subject.really(subject.profile({}))  # libraries load and seed themselves on first use
         with without_shared_chance():
-            return _most_merged(subject)
+            try:
+                return _Route(subject, "source").program()
+            except Stuck as outside:
+                return _by_paths(subject, outside)
     finally:
         subject.memory.forget()
 
 
-def _most_merged(subject: Subject) -> Program:
-    """Whatever stops one route may be an artefact of merging, so try one that merges less."""
-    alone = subject.template.count(None) == 1  # one report forks little, even in a long sort
-    merging, start = Merging.NUMBERS if alone else Merging.BRANCHES, subject.profile({})
-    while True:
-        route = Route(subject, merging)
+def _by_paths(subject: "_Subject", outside: Stuck) -> Program:
+    try:
+        subject.blame(outside)
         try:
-            return _checked(route, start)
-        except Stuck as stuck:
-            start = stuck.profile or start
-            subject.memory.forget()
-            subject.really(start)  # a plain mistake is reported as one
-            if not route.merged:
+            return (route := _Route(subject, "paths")).program()
+        except Stuck as stuck:  # the type of a merged `median` may be all that was in the way
+            subject.blame(stuck)
+            if isinstance(stuck, TooLarge) or not route.ledger.makers:
                 raise
-            merging = Merging(route.merged - 1)
-
-
-def _checked(route: Route, start: Profile) -> Program:
-    subject = route.subject
-    explorations = (_Exploration(route, start) for _ in subject.memory.histories())
-    first = next(explorations)
-    for other in explorations:
-        if [*map(id, other.results)] != [*map(id, first.results)]:
-            subject.memory.refuse()
-    program = route.program(first.results)
-    thorough = len(subject.template) <= FEW_AGENTS or not route.merged
-    return crosscheck(subject, program, first.leaves, MAX_PATHS if thorough else _SOME_PATHS)
-
-
-class _Exploration:
-    """Every path down one route."""
-
-    def __init__(self, route: Route, start: Profile) -> None:
-        self._route = route
-        self._regions = Regions(route.subject.memory.root)
-        self._tree: Tree[Output] = Tree()
-        self._paths: list[tuple[list[Fork], Point]] = []
-        limit = MAX_BRANCHES, f"branches more than {MAX_BRANCHES} times in one run; bound the loop"
-        self._follow(point_at(start), limit)
-        for point in self._tree.frontier():
-            if len(self._paths) >= MAX_PATHS:
-                limit = (
-                    len(self._paths[-1][0]) // 2,
-                    f"forks into more than {MAX_PATHS:,} paths; {_FEWER}",
-                )
-            self._follow(point, limit)
-        #: The coefficients, and then a term that is positive where the function raises.
-        self.results = route.results(self._tree)
-
-    def _follow(self, point: Point, limit: tuple[int, str]) -> None:
-        while True:
-            with contextlib.suppress(Again), self._route.run(point, limit) as run:
-                output = self._route.output(run, self._regions)
-                break
-        self._tree.add(run.forks, output)
-        self._paths.append((run.forks, point))
-
-    def leaves(self) -> Iterator[Profile]:
-        """Reports for each path, and for some through regions, while there is time to spare."""
-        until = time.monotonic() + self._route.subject.left / 4
-        inner = self._regions.paths()
-        for forks, point in self._paths + Random(0).sample(inner, min(len(inner), _SOME_PATHS)):
-            if time.monotonic() < until and (profile := self._route.profile_on(forks, point)):
-                yield profile
+            return _Route(subject, "paths", merges=False).program()
+    except (Stuck, OutOfTime) as cause:
+        line, other = (str(text).partition(" ")[0] for text in (outside, cause))
+        if line == other and not isinstance(cause, TooLarge | OutOfTime):
+            raise
+        raise type(cause)(f"{outside}. Run path by path instead, {cause}") from None
 
 
 def rounding_in(function: Function, source: object, y: Profile) -> str | None:
     """Where a report meets floats on the way to the output at `y`: "" if nowhere, None if unsure.
 
-    This is one plain run, and is safe in the caller's own process.
+    This takes one run or two, and is safe in the caller's own process.
     """
-    try:
-        subject = Subject(function, source, [None] * len(y), float("inf"))
-    except Untraceable:
-        return None
-    route = Route(subject, Merging.NOTHING)
-    try:
-        with route.run(point_at(y)) as run:
-            return None if route.output(run) is None else ""
-    except Rounds as cause:
-        return str(cause)
-    except Untraceable:
-        return None
-    finally:
-        subject.memory.forget()
+    with contextlib.suppress(Untraceable):
+        subject = _Subject(function, source, [None] * len(y), inf)
+        for basis in ("paths", "source"):
+            try:
+                return (
+                    "" if _Route(subject, basis, basis == "source").run(_point_at(y))[1] else None
+                )
+            except Stuck as cause:
+                if isinstance(cause, Rounds):
+                    return str(cause)
+            finally:
+                subject.memory.forget()
+    return None
+
+
+def _point_at(profile: Sequence[Fraction]) -> Point:
+    return {str(i): to_q(value) for i, value in enumerate(profile)}
+
+
+class _Subject:
+    """A user's function, whose code and data are reached from `source`."""
+
+    def __init__(self, function: Function, source: object, template: Template, seconds: float):
+        self.function, self.template = function, template
+        self.deadline = time.monotonic() + seconds
+        self.memory = Memory(source)
+
+    def profile(self, point: Point) -> Profile:
+        return tuple(
+            to_fraction(point.get(str(i), ZERO)) if fixed is None else fixed
+            for i, fixed in enumerate(self.template)
+        )
+
+    def really(self, profile: Profile) -> Profile:
+        """The function itself, on real numbers."""
+        if time.monotonic() > self.deadline:
+            raise OutOfTime("the function was still being run when time ran out; raise --timeout")
+        self.memory.prepare()
+        return tuple(self.function(profile))
+
+    def blame(self, stuck: Stuck) -> None:
+        """Where a route is stuck on a plain mistake, report it as one."""
+        self.memory.forget()
+        self.really(stuck.profile or self.profile({}))
+
+
+class _Route:
+    def __init__(self, subject: _Subject, basis: Basis, merges: bool = True) -> None:
+        self.subject, self.basis, self.merges = subject, basis, merges
+        self.ledger = Ledger(len(subject.template))
+
+    def program(self) -> Program:
+        memory, explored = self.subject.memory, []
+        for _ in memory.histories():
+            tree = Tree[Output]()
+            points = list(self._paths(tree))
+            explored.append(results := self._results(tree))
+            if [*map(id, results)] != [*map(id, explored[0])]:
+                memory.refuse()
+        program = self.ledger.program(results[:-1], results[-1])
+        self._try_out(program, points)
+        return replace(program, basis=self.basis)
+
+    def _paths(self, tree: Tree[Output]) -> Iterator[Point]:
+        """Grow the whole tree, and give a point for each path."""
+        limit = MAX_BRANCHES, f"branches more than {MAX_BRANCHES} times in one run; bound the loop"
+        for point in chain([_point_at(self.subject.profile({}))], tree.frontier()):
+            run, output = self.run(point, limit)
+            tree.add(run.forks, output)
+            if len(tree.ends) >= MAX_PATHS:  # the next run will name a line that forks
+                fewer = "order reports with sorted, min and max, or prove it for fewer agents"
+                limit = len(run.forks) // 2, f"forks into more than {MAX_PATHS:,} paths; {fewer}"
+            yield point
+
+    def run(self, point: Point, limit: tuple[float, str] = (inf, "")) -> tuple[Run, Output]:
+        """Call the function. To be stuck on a path that cannot occur counts as raising."""
+        subject, inventory, output = self.subject, self.subject.memory.inventory, None
+        if self.basis == "paths" and inventory.native_objection:
+            raise Stuck(inventory.native_objection)
+        run = Run(self.ledger, point, self.merges, subject.deadline, limit)
+        evaluator = Evaluator(run, inventory) if self.basis == "source" else None
+        subject.memory.prepare()
+        token, depth = ACTIVE.set(run), sys.getrecursionlimit()
+        sys.setrecursionlimit(max(depth, 6000) if evaluator else depth)
+        try:
+            with (
+                contextlib.suppress(Stuck, Ended, MechanismError),
+                contextlib.nullcontext() if evaluator else watching(run, inventory),
+            ):
+                output = [term_of(run, v) for v in subject.function(reports(run, subject.template))]
+                output.append(evaluator.fault_term() if evaluator else self.ledger.constant(0))
+        finally:
+            ACTIVE.reset(token)
+            sys.setrecursionlimit(depth)
+            run.over = True
+        subject.memory.review()
+        if isinstance(stuck := run.failure, Stuck) and not isinstance(stuck, TooLarge):
+            stuck.profile = self._profile_on(run)
+            if stuck.profile is None:
+                return run, None
+        if run.failure:
+            raise run.failure
+        return run, output
+
+    def _results(self, tree: Tree[Output]) -> list[Linear]:
+        """A whole tree as one step."""
+        diagram, zero, one = Diagram(), self.ledger.constant(0), self.ledger.constant(1)
+        if not any(tree.ends):
+            raise Stuck("the function raises on traced reports alone")
+        size = max(len(output or ()) for output in tree.ends)
+        faulty = any(output is None or output[-1] is not zero for output in tree.ends)
+
+        def leaf(output: Output) -> list[Linear]:
+            return (output or [*[zero] * (size - 1), one])[: size - 1 + faulty]
+
+        return self.ledger.choose(diagram, tree.drawn(diagram, leaf)) + [zero] * (not faulty)
+
+    def _profile_on(self, run: Run) -> Profile | None:
+        """Reports that take a run's path, or None if z3 shows that none do. In doubt, its point's."""
+        forks, point = run.forks, run.point
+        if any(name in self.ledger.makers for fork in forks for name in fork.form.coefficients):
+            names = [f"y{i}" for i in range(self.ledger.n)]
+            program = self.ledger.program([fork.form.term for fork in forks], Linear.of(0))
+            tests = program.encode(list(map(Linear.variable, names)), "t")
+            taken = all_of(
+                any_of(
+                    condition
+                    for sign, condition in (
+                        (BELOW, test < 0),
+                        (EQUAL, test == 0),
+                        (ABOVE, test > 0),
+                    )
+                    if sign & fork.signs(fork.answer)
+                )
+                for fork, test in zip(forks, tests.output, strict=True)
+            )
+            left = min(self.subject.deadline - time.monotonic(), 10**6)
+            if (model := satisfy(tests.conditions & taken, names, left, _EFFORT)) == "unsat":
+                return None
+            point = _point_at([model[name] for name in names]) if isinstance(model, dict) else point
+        return self.subject.profile(point)
+
+    def _try_out(self, program: Program, points: list[Point]) -> None:
+        """Hold the program against real runs. This guards against our bugs, and proves nothing."""
+        subject, points = self.subject, points + list(map(_point_at, _trials(program)))
+        if self.basis == "source" and program.n <= _FEW_AGENTS:
+            with contextlib.suppress(Stuck):
+                plain = _Route(subject, "paths", merges=False)
+                points.extend(islice(plain._paths(Tree()), _SOME_PATHS))
+        for profile in dict.fromkeys(map(subject.profile, points)):
+            real = None
+            with contextlib.suppress(MechanismError):
+                real = subject.really(profile)
+            if real != program.run(profile):
+                stuck = Stuck(
+                    "the function does not do what its program does, on the reports "
+                    + show_all(profile[:12])
+                    + " ..." * (program.n > 12)
+                )
+                stuck.profile = profile
+                raise stuck
+
+
+def _trials(program: Program) -> Iterator[list[Fraction]]:
+    """Profiles that are generic, tied and far apart; then at some constants and on both sides."""
+    random, agents = Random(0), range(program.n)
+    for spread, divisor in [(99, 1), (1, 1), (2, 1), (5, 2), (10**12, 7)] * 2:
+        yield [Fraction(random.randint(-spread, spread), divisor) for _ in agents]
+    marks = {
+        -term.constant / next(iter(term.terms.values()), Fraction(-1))
+        for step in program.steps
+        for term in step.inputs
+        if term.constant
+    }
+    for mark in random.sample(sorted(marks), min(len(marks), _CONSTANTS)):
+        yield [mark + Fraction(random.randint(-1, 1), 10**9) for _ in agents]

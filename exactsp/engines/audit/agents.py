@@ -7,12 +7,12 @@ from fractions import Fraction
 from itertools import combinations
 from typing import Any
 
+from exactsp.core.basis import summed_up
 from exactsp.core.data import (
     Points,
     Profile,
     as_points,
     as_profile,
-    count,
     require_agents,
     require_same_order,
     show_points,
@@ -21,7 +21,7 @@ from exactsp.core.data import (
 from exactsp.core.errors import ErraticError
 from exactsp.core.numbers import Extended, whole
 from exactsp.core.properties import as_property
-from exactsp.core.results import AgentAudit, Result
+from exactsp.core.results import Result
 from exactsp.engines.audit.auditor import Auditor, Finding
 from exactsp.engines.replay import erratic, manipulation, outcomes, refutation, statement_of
 from exactsp.geometry.linalg import design_rows, dot, matrix, solve, to_fraction, to_qs
@@ -63,9 +63,9 @@ def audit_data(
     def answers() -> Iterator[Finding | Result]:
         """Each agent once she is done, and the verdict whenever it changes."""
         result = unknown
-        for finding in Workers().map(Auditor(rule, prop, y, seconds / 2), agents, "audit"):
+        for finding in Workers().map(Auditor(rule, prop, y, 0.9 * seconds), agents, "audit"):
             if finding.audit is None:
-                reason = f"The outcome cannot be traced: {finding.remark}."
+                reason = f"The outcome cannot be traced: {finding.cause}."
                 yield replace(result, reason=reason)
                 if not result.witness and (found := sampled()) is not None:
                     yield replace(found, reason=reason)
@@ -81,25 +81,15 @@ def audit_data(
     received: list[Finding | Result] = [unknown]
     _, cut = last_answer(answers, seconds, received.append)
     result = next(r for r in reversed(received) if isinstance(r, Result))
-    done = [(f.audit, f.remark) for f in received if isinstance(f, Finding) and f.audit]
+    done = [(f.audit, f.basis) for f in received if isinstance(f, Finding) and f.audit]
+    basis, route = summed_up(basis for _, basis in done) if result.holds else (None, "")
     return replace(
         result,
-        reason=" ".join(filter(None, [result.reason, cut, *_remarks(done)])),
+        reason=" ".join(filter(None, [result.reason, cut, route])),
+        basis=basis,
         agents=tuple(audit for audit, _ in done),
         agents_asked=len(agents),
     )
-
-
-def _remarks(done: list[tuple[AgentAudit, str]]) -> Iterator[str]:
-    """Each agent has a trace of her own. Remarks that differ only in detail are given once."""
-    kinds: dict[str, list[tuple[int, str]]] = {}
-    for audit, remark in done:
-        kinds.setdefault(remark.partition(":")[0], []).append((audit.agent, remark))
-    for (first, remark), *others in kinds.values():
-        yield remark
-        if remark and len(done) > 1:
-            rest = f", and likewise for {count(len(others), 'other')}" if others else ""
-            yield f"That is for agent {first}{rest}."
 
 
 def _trial_reports(rule: Rule, y: Profile, i: int) -> list[Fraction]:

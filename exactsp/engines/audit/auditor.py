@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from exactsp.core.basis import Basis
 from exactsp.core.data import Profile, outcome, with_value
 from exactsp.core.properties import Property
 from exactsp.core.results import AgentAudit, Piece
@@ -26,8 +27,9 @@ _SPOT_CHECKS = 8
 class Finding(NamedTuple):
     #: None if her outcome cannot be traced.
     audit: AgentAudit | None
-    #: Why not; or else how far the trace was cross-checked, if there was one.
-    remark: str
+    basis: Basis = "built-in"
+    #: Why not.
+    cause: str = ""
 
 
 @dataclass
@@ -54,9 +56,10 @@ class Auditor:
     def __call__(self, i: int) -> Finding:
         rule, y = self.rule, self.y
         try:
-            pieces, remark = (self._nearby.pieces(i), "") if self._nearby else self._traced(i)
+            basis: Basis = "built-in"
+            pieces, basis = (self._nearby.pieces(i), basis) if self._nearby else self._traced(i)
         except Untraceable as cause:
-            return Finding(None, str(cause))
+            return Finding(None, cause=str(cause))
         output = self._output if rule.mechanism.is_builtin else rule(y)
         audit = _judged(i, pieces, self.prop, y[i], outcome(output, rule.x[i]))
         if audit.outcome_at(audit.peak) != audit.outcome:
@@ -66,9 +69,9 @@ class Auditor:
                 reports = with_value(y, i, between(piece.start, piece.end))
                 if outcome(rule(reports), rule.x[i]) != piece(reports[i]):
                     raise erratic(rule, reports)
-        return Finding(audit, remark)
+        return Finding(audit, basis)
 
-    def _traced(self, i: int) -> tuple[tuple[Piece, ...], str]:
+    def _traced(self, i: int) -> tuple[tuple[Piece, ...], Basis]:
         rule, y = self.rule, self.y
         program = program_of(rule, self.seconds, [*y[:i], None, *y[i + 1 :]])
 
@@ -80,7 +83,7 @@ class Auditor:
                 raise erratic(rule, with_value(y, i, report))
             return outcome(output, rule.x[i]), margins
 
-        return find_pieces(probe), program.remark
+        return find_pieces(probe), program.basis
 
 
 def _judged(

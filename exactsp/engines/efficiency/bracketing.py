@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from exactsp.certificates.sealing import Hints, sealed, stated, wanted
+from exactsp.core.basis import Basis, summed_up
 from exactsp.core.brackets import Efficiency
 from exactsp.core.data import Points, Profile, as_points
 from exactsp.core.errors import DesignError, InputError
@@ -80,7 +81,7 @@ class _Attempt:
         self.rule, self.seconds, self.start = rule, seconds, time.monotonic()
         self.worst = Worst(rule)
         self.answer = Efficiency(mechanism=str(rule.mechanism), x=rule.x, lower=Fraction(1))
-        self.remark = ""
+        self.basis: Basis | None = "built-in" if rule.mechanism.is_builtin else None
         self.unknowns: Callable[[Profile], Sequence[Fraction]]
 
     def answers(self) -> Iterator[Efficiency]:
@@ -111,12 +112,12 @@ class _Attempt:
             self.spec, self.hints = rule.statement(), rule.hints()
             self.unknowns = lambda y: to_fractions(rule.solve(y))
             return
-        program = program_or_cause(rule, self.seconds / 2)
+        program = program_or_cause(rule, self.start + 0.9 * self.seconds - time.monotonic())
         if isinstance(program, str):
             missing = "certificate" if self.worst.unbounded else "upper bound"
             raise NoBoundError(f"There can be no {missing}: {program}.")
         self.spec, self.hints = stated(rule, program)
-        self.unknowns, self.remark = program.solutions, program.remark
+        self.unknowns, self.basis = program.solutions, program.basis
 
     def _lower(self) -> Efficiency:
         worst = self.worst
@@ -129,6 +130,7 @@ class _Attempt:
                 family=worst.family,
                 certificate=None,
                 reason="",
+                basis=self.basis,
             )
         return self.answer
 
@@ -145,11 +147,14 @@ class _Attempt:
             certificate = sealed("efficiency", statement, self.hints, evidence)
         except InputError as error:
             raise NoBoundError(f"{str(error).capitalize()}.") from None
-        reason = ""
-        if proof:
-            reason = f"By {_METHODS[proof['by']]}, which the kernel has checked. {self.remark}"
+        reason = f"By {_METHODS[proof['by']]}, which the kernel has checked." if proof else ""
+        basis, route = summed_up([self.basis or "built-in"])
         self.answer = replace(
-            self._lower(), upper=upper, reason=reason.strip(), certificate=certificate
+            self._lower(),
+            upper=upper,
+            reason=f"{reason} {route}".strip(),
+            basis=basis,
+            certificate=certificate,
         )
         return self.answer
 
@@ -217,6 +222,7 @@ def _bracket(lower: Bound, rule: Rule, upper: Bound) -> Efficiency:
         lower=lower[0],
         upper=upper[0],
         best=True,
+        basis="built-in",
         reason=f"The lower end is by {how}, and the upper by {_METHODS[upper[1]['by']]}. "
         "The kernel has checked both.",
         certificate=sealed("best-efficiency", statement, rule.hints(), evidence),

@@ -13,6 +13,7 @@ from typing import Any
 from exactsp.certificates.proof_steps import NoProofError
 from exactsp.certificates.recognizing.routes import recognize
 from exactsp.certificates.sealing import wanted
+from exactsp.core.basis import summed_up
 from exactsp.core.data import as_points
 from exactsp.core.errors import ErraticError, InputError, look_up
 from exactsp.core.files import PathLike, require_writable, write_file
@@ -43,8 +44,6 @@ from exactsp.tracing.refusals import OutOfTime, Untraceable
 _EFFORT = 3_000_000
 #: The steps, counted as the kernel counts them, for a proof by search that was not asked for.
 _QUICK = 50_000
-#: The same, for recognizing a function that z3 could decide as well.
-_NAMING = 1_000_000
 #: Up to so many agents z3 soon finds a lie, and a smaller one than sampling does.
 _FEW = 8
 
@@ -139,7 +138,6 @@ class _Attempt:
         if answers := shortcut():
             yield from answers
             return
-        programs = [program.smallest() for program in programs]
         formula = q.formula(programs)
         model = satisfy(formula, q.names, self.left)
         if model == "unknown":
@@ -158,7 +156,7 @@ class _Attempt:
 
     def _program(self, k: int) -> Program:
         """A program whose conditions can be met."""
-        program = program_of(self.question.rules[k], self.left * 0.7)
+        program = program_of(self.question.rules[k], self.left)
         for step in program.steps:
             if isinstance(step, Call):
                 _require_agreement(step)
@@ -180,10 +178,7 @@ class _Attempt:
         q = self.question
         if not isinstance(q, Incentives) or self.method != "auto":
             return None
-        # Where a plain program is to be had, z3 will soon decide, so a name is worth little work.
-        with limited(_NAMING if programs[0].smallest() is not programs[0] else math.inf):
-            found = recognize(q.rule, programs[0], q.prop)
-        if found:
+        if found := recognize(q.rule, programs[0], q.prop):
             how = f"By a counting proof, which the kernel has checked. {found.sentence}"
             return [self._holds(how, programs, found.certificate)]
         if q.n <= _FEW or not (lie := find_lie(q.rule, q.prop, time.monotonic() + self.left / 4)):
@@ -200,9 +195,9 @@ class _Attempt:
 
     def _holds(self, how: str, programs: list[Program], proof: Certificate | None = None) -> Result:
         q = self.question
-        remarks = dict.fromkeys([how.strip(), q.remark, *(program.remark for program in programs)])
-        proved = q.result("proved", " ".join(filter(None, remarks)))
-        return replace(proved, certificate=proof if q.certify else None)
+        basis, route = summed_up(program.basis for program in programs)
+        proved = q.result("proved", " ".join(filter(None, [how.strip(), q.remark, route])))
+        return replace(proved, basis=basis, certificate=proof if q.certify else None)
 
     def _proved(self, programs: list[Program]) -> Iterator[Result]:
         """z3 found no counterexample. The kernel confirms that on request, or if it is quick."""

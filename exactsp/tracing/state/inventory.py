@@ -17,11 +17,13 @@ import sys
 import types
 import warnings
 from collections import OrderedDict, defaultdict, deque
+from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Generic, NamedTuple
 
 from exactsp.core.source import is_installed, line_name
+from exactsp.tracing.refusals import LOTTERY
 from exactsp.tracing.state import code as bytecode
 from exactsp.tracing.state import libraries, places
 from exactsp.tracing.state.places import EMPTY, Place
@@ -42,6 +44,7 @@ _DESCRIPTORS = re.compile(r"(\w*method|wrapper|member|getset)_descriptor|_tupleg
 #: Native classes whose instances' state can be read.
 _OPEN = {object, dict, OrderedDict, defaultdict, list, tuple, deque, set, frozenset, bytearray}
 _OPEN |= {int, float, str, types.SimpleNamespace, Generic}
+_LOGGER_STATE = {"setLevel", "addHandler", "addFilter", "handlers", "filters", "manager", "_cache"}
 #: What Python itself keeps in a class.
 _BOOKKEEPING = re.compile(
     r"_abc_impl|__(module|qualname|doc|dict|weakref|slots|slotnames|annotat\w+|match_args|dataclass_\w+"
@@ -60,15 +63,16 @@ class Where(NamedTuple):
 
 
 class Inventory:
-    """What can be reached from `root`, now."""
+    """What can be reached from `root`, now. Only a fingerprint goes into loggers."""
 
-    def __init__(self, root: object) -> None:
+    def __init__(self, root: object, into_loggers: bool = False) -> None:
+        self._into_loggers, self._logs = into_loggers, ""
         self.objection: str | None = None
         #: Where a traced report is kept, if one is.
         self.leak: Where | None = None
         self.places: list[tuple[Where, Place, tuple[Any, ...]]] = []
         self.caches: list[Any] = []
-        #: Code that is safe only as a copy with hooks, and the objection to running it as it is.
+        #: Code that is safe only in the evaluator, and the objection to running it as it is.
         self.doubtful: dict[int, str] = {}
         self.may_draw = False
         self._record: list[str] = []
@@ -86,6 +90,20 @@ class Inventory:
             self._parts(cached(cache).values(), where._replace(cached=True))
             self._walk()
 
+    @property
+    def reached(self) -> Iterable[int]:
+        return self._seen
+
+    @property
+    def native_objection(self) -> str:
+        """Loggers are shared and are not watched, so code that runs natively could keep state there."""
+        kept = self._stores or _LOGGER_STATE.intersection(self._reads)
+        flaw = "logs in code that also sets attributes; drop the logging"
+        return f"{self._logs} {flaw}" if self._logs and kept else ""
+
+    def is_library(self, module: str) -> bool:
+        return libraries.is_library(module, self._home)
+
     def changes(self) -> list[tuple[Where, Place]]:
         """The places that no longer hold what they did."""
         return [
@@ -97,7 +115,7 @@ class Inventory:
     def is_users(self, function: types.FunctionType) -> bool:
         generated = "__create_fn__" in function.__code__.co_qualname  # by dataclasses
         module = str(function.__globals__.get("__name__"))
-        return not generated and not libraries.is_library(module, self._home)
+        return not generated and not self.is_library(module)
 
     def _walk(self) -> None:
         done: set[tuple[int, str]] = set()
@@ -154,7 +172,9 @@ class Inventory:
             return self._library(*home, value, where)
         if issubclass(kind, type):
             return self._class(value, where)
-        if kind is _CACHE:
+        if kind.__module__ == "logging" and "Logger" in kind.__name__ and not self._into_loggers:
+            self._logs = self._logs or where.line
+        elif kind is _CACHE:
             self.caches.append((value, where))
             self._parts([value.__wrapped__], where)
         elif kind is types.BuiltinMethodType:
@@ -182,18 +202,19 @@ class Inventory:
         if type(module) is not str or type(name) is not str:
             return None
         offered = isinstance(value, type) or getattr(sys.modules.get(module), name, None) is value
-        return (module, name) if offered and libraries.is_library(module, self._home) else None
+        return (module, name) if offered and self.is_library(module) else None
 
     def _library(self, module: str, name: str, value: Any, where: Where) -> str:
         if not libraries.is_pure(module, name) or any(value is v for v in libraries.GUARDED):
             chance = "random" in f"{module} {name}".lower()
             self._object(
                 where,
-                "may be random; give a generator of your own a seed, inside the function"
+                f"may be random; {LOTTERY}"
                 if chance
                 else "may depend on more than its arguments; drop it, or pass its result in",
             )
         self.may_draw |= libraries.may_draw(module)
+        self._logs = self._logs or (where.line if module == "logging" else "")
         self._foreign.append(value)
         return f"{libraries.package(module)} {name}"  # so that moves keep digests
 
@@ -216,7 +237,7 @@ class Inventory:
     def _instance(self, value: Any, where: Where) -> str:
         kind = type(value)
         if any(_is_native(base) and base not in _OPEN for base in kind.__mro__):
-            advice = "is random; make it inside the function, from a seed"
+            advice = f"is random; {LOTTERY}"
             if "random" not in kind.__module__:
                 advice = "may hold hidden state; make it inside the function"
             self._object(where, f"is a {kind.__name__} and {advice}")
@@ -315,7 +336,7 @@ class Inventory:
             made = getattr(holder, name, EMPTY) if lazy else EMPTY
             (value,) = self._hold(places.key(own, name), where, follow=False)
             value = made if value is EMPTY else value
-            foreign = module is not None and libraries.is_library(module, self._home)
+            foreign = module is not None and self.is_library(module)
             if foreign and value is not EMPTY and not isinstance(value, types.ModuleType):
                 self._record.append(self._library(str(module), name, value, where))
                 if name not in self._stores and not isinstance(value, dict | list | set):

@@ -23,9 +23,15 @@ _IMPURE = re.compile(
 )
 #: Generators that repeat themselves from a seed. A watch sees to it that they get one.
 _SEEDED = {"Random", "RandomState", "default_rng", "Generator", "PCG64", "MT19937", "SeedSequence"}
-#: Builtins that are pure only under a model, so each use must be a call from a copy.
+#: Builtins that are pure only under a model, so only the evaluator may call them.
 GUARDED = (type, hash, getattr)
-_CONSTANTS = {"sys": ("maxsize", "float_info", "stdout", "stderr")}
+LOGGING = "debug", "info", "warning", "error", "critical", "log"
+#: What may be used of libraries that are otherwise not pure. Output is taken to have no effect.
+_ALLOWED = {
+    "sys": ("maxsize", "float_info", "stdout", "stderr"),
+    "logging": (*LOGGING, "getLogger", *map(str.upper, LOGGING)),
+    "warnings": ("warn",),
+}
 
 
 def package(module: str) -> str:
@@ -56,7 +62,7 @@ def is_pure(module: str, name: str) -> bool:
         return name in _SEEDED and package(module) in ("random", "numpy")
     if package(module) in _PURE:
         return (module, name) == ("re", "compile") or not _IMPURE.fullmatch(name)
-    return name in _CONSTANTS.get(module, ())
+    return name in _ALLOWED.get(package(module), ())
 
 
 def may_draw(module: str) -> bool:

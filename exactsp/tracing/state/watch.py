@@ -7,18 +7,18 @@ from collections.abc import Iterator
 from types import FrameType
 from typing import Any
 
-from exactsp.tracing.refusals import Stuck, Untraceable
+from exactsp.tracing.refusals import LOTTERY, Stuck, Untraceable
 from exactsp.tracing.state.inventory import Inventory
 from exactsp.tracing.values.run import Run
 
-_CHANCE = "draws on chance; give a generator of your own a seed, inside the function"
+_CHANCE = f"draws on chance; {LOTTERY}"
 #: All fresh entropy, NumPy's too, comes through one of these.
 _SEED, _ENTROPY = random.Random.seed.__code__, random.SystemRandom.getrandbits.__code__
 
 
 @contextlib.contextmanager
 def watching(run: Run, inventory: Inventory) -> Iterator[None]:
-    """End the run if doubtful code runs without its hooks, or if a generator gets no seed."""
+    """End the run if doubtful code runs natively, or if a generator gets no seed."""
 
     def notice(frame: FrameType, event: str, _: Any) -> None:
         if event != "call":

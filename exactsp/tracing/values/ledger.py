@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 from exactsp.geometry.linalg import to_q
-from exactsp.programs.program import Call, Cases, Diagram, Leaf, Program, Step
+from exactsp.programs.program import Call, Cases, Diagram, Kth, Leaf, Program, Step
 from exactsp.programs.terms import Linear
 
 T = TypeVar("T")
@@ -31,8 +31,6 @@ class Ledger:
         #: Each step, with the names of its results.
         self._steps: list[tuple[list[str], Step]] = []
         self.makers: dict[str, tuple[list[str], Step]] = {}
-        #: For each term that is 1 or 0: what is tested, and the signs that make it 1.
-        self.flags: dict[int, tuple[Linear, int]] = {}
 
     def once(self, key: Hashable, make: Callable[[], T]) -> T:
         found: T | None = self._memo.get(key)
@@ -88,7 +86,28 @@ class Ledger:
             self.makers.update(dict.fromkeys(names, (names, step)))
             return list(map(self.variable, names))
 
-        return self.once(("step", what(step), *map(id, step.inputs)), make)
+        if isinstance(step, Call):
+            kind: Hashable = step.rule.x, repr(step.rule.statement())
+        else:
+            kind = step.nodes if isinstance(step, Cases) else step.k
+        return self.once(("step", kind, *map(id, step.inputs)), make)
+
+    def kth(self, k: int, terms: Sequence[Linear]) -> Linear:
+        """The k-th smallest. A running minimum or maximum becomes one step, not a chain."""
+        if k not in (1, len(terms)):
+            return self.record(Kth(k, tuple(terms)))[0]
+        flat: dict[int, Linear] = {}
+        for term in terms:
+            name = next(iter(term.terms), "")
+            inner = self.makers[name][1] if name in self.makers else None
+            parts: Sequence[Linear] = [term]
+            if isinstance(inner, Kth) and term is self.variable(name):
+                alike = inner.k == (1 if k == 1 else len(inner.inputs))
+                if alike and sum(bool(part.terms) for part in inner.inputs) > 1:
+                    parts = inner.inputs
+            flat |= {id(part): part for part in parts}
+        inputs = tuple(flat.values())
+        return self.record(Kth(1 if k == 1 else len(flat), inputs))[0] if inputs[1:] else inputs[0]
 
     def choose(self, diagram: Diagram, root: int) -> list[Linear]:
         """The results of a decision diagram on the ledger's terms."""
@@ -115,10 +134,3 @@ class Ledger:
             for name in results:
                 names[name] = str(len(names))
         return Program(self.n, tuple(steps), tuple(map(renamed, output)), renamed(fault))
-
-
-def what(step: Step) -> Hashable:
-    """What a step does, apart from its inputs."""
-    if isinstance(step, Call):
-        return step.rule.x, repr(step.rule.statement())
-    return step.nodes if isinstance(step, Cases) else step.k

@@ -1,8 +1,7 @@
 """One run of a function on traced reports. A point decides each comparison, and forks are noted."""
 
-import enum
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from math import inf
@@ -19,24 +18,10 @@ BELOW, EQUAL, ABOVE = 1, 2, 4
 ANY = BELOW | EQUAL | ABOVE
 #: The relations to 0 that programs have. The other three sets are their complements.
 SIGNS = {"<": BELOW, "<=": BELOW | EQUAL, "==": EQUAL}
-_MIRRORED = (0, 4, 2, 6, 1, 5, 3, 7)
+MIRRORED = (0, 4, 2, 6, 1, 5, 3, 7)
 
 #: Values for the reports. Results of steps may have some too, as if they were free variables.
 Point = Mapping[str, Q]
-
-
-class Merging(enum.IntEnum):
-    """What may become one step, where the plain route would fork. Each includes the last."""
-
-    NOTHING = 0
-    #: Choices among `Fraction`s.
-    FRACTIONS = 1
-    #: Choices that may give an int or a float.
-    NUMBERS = 2
-    #: Choices among tuples or by a key, and comparisons that are counted.
-    RECORDS = 3
-    #: The branches inside a call or a comprehension.
-    BRANCHES = 4
 
 
 class Fork(NamedTuple):
@@ -54,23 +39,17 @@ class Fork(NamedTuple):
 @dataclass(eq=False)
 class Run:
     ledger: Ledger
-    merging: Merging
     point: Point = field(default_factory=dict)
-    #: From what the function calls to what runs in its place.
-    route: Callable[[Any], Any] | None = None
+    #: Whether `median`, `kth` and `abs` are steps of the program. If not, they fork.
+    merges: bool = True
     deadline: float = inf
     #: The most forks that are allowed, and what to say at the next.
     limit: tuple[float, str] = (inf, "")
+    #: On the source route: what calls a user's function, and the line that it has reached.
+    evaluate: Callable[..., list[Any]] | None = None
+    line: str = ""
 
     forks: list[Fork] = field(default_factory=list)
-    #: The most merging that was in fact done.
-    merged: Merging = Merging.NOTHING
-    #: The calls of built-ins so far, with their results.
-    calls: list[tuple[Call, list[Linear]]] = field(default_factory=list)
-    #: For a term that is one of some ints: those, and how to pick likewise among other values.
-    picks: dict[int, tuple[Sequence[int], Callable[[Sequence[Any]], Any]]] = field(
-        default_factory=dict
-    )
     #: Set for good by `refuse`, in case a bare `except` swallows the exception after all.
     failure: Untraceable | None = None
     over: bool = False
@@ -80,41 +59,26 @@ class Run:
         self._values = dict(self.point)
 
     def refuse(self, cause: str, kind: type[Untraceable] = Stuck) -> NoReturn:
-        self.failure = self.failure or kind(f"{current_line()} {cause}")
+        self.failure = self.failure or kind(f"{self.line or current_line()} {cause}")
         raise self.failure
 
-    def merges(self, merging: Merging) -> bool:
-        """Ask leave to merge."""
-        if merging <= self.merging:
-            self.merged = max(self.merged, merging)
-        return merging <= self.merging
-
-    def aside(self, point: Point) -> Callable[[], list[Fork]]:
-        """Fork apart from the path so far, led by another point, until the result is called."""
-        saved = self.forks, self._signs, self._values
-        self.forks, self._signs, self._values = [], {}, dict(point)
-
-        def back() -> list[Fork]:
-            forks = self.forks
-            self.forks, self._signs, self._values = saved
-            return forks
-
-        return back
+    def check_time(self) -> None:
+        if time.monotonic() > self.deadline:
+            self.refuse("was still being followed when time ran out; raise --timeout", OutOfTime)
 
     def decide(self, test: Linear, asked: int) -> bool:
         """Whether the sign of a term is among those asked about."""
         if not test.terms:
-            return bool(_sign(test.constant.numerator) & asked)
+            return bool(sign_of(test.constant.numerator) & asked)
         form, opposite = self.ledger.form(test)
-        asked = _MIRRORED[asked] if opposite else asked
+        asked = MIRRORED[asked] if opposite else asked
         known = self._signs.get(form, ANY)
         if known & asked in (0, known):
             return bool(known & asked)
         if len(self.forks) >= self.limit[0]:
             self.refuse(self.limit[1], TooLarge)
-        if time.monotonic() > self.deadline:
-            self.refuse("was still being traced when time ran out; raise --timeout", OutOfTime)
-        fork = Fork(form, known, asked, bool(_sign(self._at(form)) & asked))
+        self.check_time()
+        fork = Fork(form, known, asked, bool(sign_of(self._at(form)) & asked))
         self.forks.append(fork)
         self._signs[form] = fork.signs(fork.answer)
         return fork.answer
@@ -137,21 +101,15 @@ class Run:
 def branch(diagram: Diagram, test: Linear, signs: int, yes: int, no: int) -> int:
     """The node that goes to `yes` if the sign of the test is among these."""
     if not test.terms:
-        return yes if _sign(test.constant.numerator) & signs else no
+        return yes if sign_of(test.constant.numerator) & signs else no
     if signs & ABOVE:
         signs, yes, no = ANY & ~signs, no, yes
     return diagram.fork(test, next(r for r in SIGNS if SIGNS[r] == signs), yes, no)
 
 
-def _sign(value: Q) -> int:
+def sign_of(value: Q) -> int:
     return BELOW if value < 0 else ABOVE if value else EQUAL
 
 
 #: The run that is under way in this thread.
 ACTIVE: ContextVar[Run | None] = ContextVar("run", default=None)
-
-
-def routed(callee: Any) -> Any:
-    """What to call in place of `callee`. Outside a trace, that is the callee itself."""
-    run = ACTIVE.get()
-    return run.route(callee) if run and run.route else callee

@@ -9,6 +9,7 @@ import numbers
 import operator
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
+from itertools import product
 from typing import Any, NoReturn, TypeGuard
 
 from exactsp.programs.terms import Linear
@@ -18,12 +19,19 @@ from exactsp.tracing.values.run import ABOVE, BELOW, EQUAL, Run
 
 #: A profile in which None marks the reports that vary.
 Template = Sequence[Fraction | None]
-#: The ints, bools and floats that a value may really be, each with its type, since 0 == 0.0.
-Others = frozenset[tuple[type, Any]]
-_NONE: Others = frozenset()
-_MOST_OTHERS = 2000
+#: Some numbers, each after its type, since 0 == 0.0.
+Listed = frozenset[tuple[type, Any]]
+_FRACTION, _NONE = frozenset[type]([Fraction]), frozenset[Any]()
+#: Past this many results, the ints and Fractions that a value may be are no longer listed.
+_MOST_LISTED = 256
+LINEAR = {
+    operator.add: Ledger.sum,
+    operator.sub: Ledger.difference,
+    operator.mul: Ledger.product,
+    operator.truediv: Ledger.quotient,
+}
 
-_UNSURE = "uses a value that is not a Fraction on all reports; write constants as Fractions"
+UNSURE = "uses a value that is not a Fraction on all reports; write constants as Fractions"
 _WHOLE = ", or turns it into another kind of number; keep it a plain Fraction"
 _ROUNDING = "rounds a report; compare it with thresholds instead"
 
@@ -35,19 +43,15 @@ def _refusal(cause: str, kind: type[Stuck] = Stuck) -> Any:
     return refuse
 
 
-def _arithmetic(real: Callable[..., Any], symbolic: Callable[..., Linear]) -> tuple[Any, Any]:
+def _arithmetic(real: Callable[..., Any]) -> tuple[Any, Any]:
     def forward(self: "Traced", other: Any) -> Any:
-        if (b := self._operand(other)) is not None:
-            return _combined(real, symbolic, self, b)
-        if self._others or isinstance(other, int | Fraction | float | complex):
-            self._refuse(other)
+        if self._meets(other, int | Fraction | float | complex):
+            return combined(self._run, real, self, other)
         return NotImplemented  # as a Fraction says; NumPy then comes back entry by entry
 
     def reflected(self: "Traced", other: Any) -> Any:
-        if (a := self._operand(other)) is not None:
-            return _combined(real, symbolic, a, self)
-        if self._others or isinstance(other, numbers.Number):
-            self._refuse(other)
+        if self._meets(other, numbers.Number):
+            return combined(self._run, real, other, self)
         return NotImplemented
 
     return forward, reflected
@@ -55,13 +59,15 @@ def _arithmetic(real: Callable[..., Any], symbolic: Callable[..., Linear]) -> tu
 
 def _comparison(signs: int) -> Any:
     def compare(self: "Traced", other: Any) -> Any:
-        if (b := self._operand(other)) is not None:
-            return self._run.decide(self._run.ledger.difference(self._term, b._term), signs)
-        if isinstance(other, float):  # an infinity, or not a number
+        if type(other) is float and not math.isfinite(other):
             return other == other and bool(signs & (BELOW if other > 0 else ABOVE))
-        if isinstance(other, numbers.Number) or (self._others and signs != EQUAL):
-            self._refuse(other)
-        return NotImplemented
+        if not self._meets(other, numbers.Number, signs == EQUAL):
+            return NotImplemented
+        if is_foreign(self) or is_foreign(other):  # a Fraction times NumPy's int can overflow
+            if type(self) is Mixed or not isinstance(other, float):
+                self._refuse(other)
+        gap = self._run.ledger.difference(self._term, term_of(self._run, other))
+        return self._run.decide(gap, signs)
 
     return compare
 
@@ -73,51 +79,46 @@ class Traced(Fraction):
     inherits must read the numerator, and so ends the run.
     """
 
-    __slots__ = ("_fractional", "_others", "_run", "_term")
+    __slots__ = ("_kinds", "_listed", "_run", "_term")
     _run: Run
     _term: Linear
-    _others: Others
-    #: Whether it may really be a `Fraction`.
-    _fractional: bool
+    #: What it really is: any number of one of these types, or one of those listed.
+    _kinds: frozenset[type]
+    _listed: Listed
 
-    def _operand(self, other: Any) -> "Traced | None":
+    def _meets(self, other: Any, refused: Any, any_type: bool = False) -> bool:
+        """Whether `other` is a number to work with. If not, a Fraction would leave it to `other`."""
         if self._run.over or (is_traced(other) and other._run is not self._run):
             self._run.refuse("uses a report that was kept from an earlier call")
-        operand = lifted(self._run, other)
-        mixed = type(self) is Mixed or type(other) is Mixed
-        if mixed and (is_foreign(self) or (operand is not None and is_foreign(operand))):
-            self._run.refuse(_UNSURE)
-        return operand
+        if is_number(other):
+            return True
+        if isinstance(other, refused) or (type(self) is Mixed and not any_type):
+            self._refuse(other)
+        return False
 
     def _refuse(self, other: Any) -> NoReturn:
-        kind = type(other).__name__
-        self._run.refuse(
-            f"combines a report with a value of type {kind}; make that an int or a plain Fraction"
-        )
+        self._run.refuse(UNSURE if is_traced(other) else _combines(type(other)))
 
-    __add__, __radd__ = _arithmetic(operator.add, Ledger.sum)
-    __sub__, __rsub__ = _arithmetic(operator.sub, Ledger.difference)
-    __mul__, __rmul__ = _arithmetic(operator.mul, Ledger.product)
-    __truediv__, __rtruediv__ = _arithmetic(operator.truediv, Ledger.quotient)
+    __add__, __radd__ = _arithmetic(operator.add)
+    __sub__, __rsub__ = _arithmetic(operator.sub)
+    __mul__, __rmul__ = _arithmetic(operator.mul)
+    __truediv__, __rtruediv__ = _arithmetic(operator.truediv)
     __lt__, __le__, __eq__ = map(_comparison, (BELOW, BELOW | EQUAL, EQUAL))
     __gt__, __ge__ = map(_comparison, (ABOVE, ABOVE | EQUAL))
 
     def __neg__(self) -> Any:
-        return self * -1
+        return +self * -1
 
     def __pos__(self) -> Any:
-        return self * 1
+        return cast(self, operator.pos)
 
     def __abs__(self) -> Any:
-        from exactsp.tracing.values.selection import merged_select  # which builds on this class
+        from exactsp.tracing.values.selection import select  # which builds on this class
 
-        both = [+self, -self]
-        return choice if (choice := merged_select(both, 2)) is not None else max(both)
+        return select([+self, -self], 2)
 
     def __bool__(self) -> bool:
-        if test := self._run.ledger.flags.get(id(self._term)):
-            return self._run.decide(*test)
-        return bool(self != 0)
+        return self._run.decide(self._term, BELOW | ABOVE)
 
     def __copy__(self) -> "Traced":
         return self
@@ -139,7 +140,7 @@ class Traced(Fraction):
     __hash__ = _refusal(
         "hashes a report, as a set, a dictionary or a cache does; use a list, and cache only on x"
     )
-    __repr__ = __str__ = __format__ = _refusal("turns a report into text; print it as it is")
+    __repr__ = __str__ = __format__ = _refusal("turns a report into text; do without it")
     __reduce__ = __reduce_ex__ = _refusal("pickles a report; pass it as it is")
 
 
@@ -147,40 +148,61 @@ class Mixed(Traced):
     """A merged value, such as `max(v, 0)`, that is an int or a float on some reports."""
 
     __slots__ = ()
-    __class__ = property(_refusal(_UNSURE))
+    __class__ = property(_refusal(UNSURE))
     as_integer_ratio = is_integer = limit_denominator = __class__
     from_float = from_decimal = from_number = __class__
-    __getattr__ = __index__ = __invert__ = _refusal(_UNSURE)
-    __and__ = __rand__ = __or__ = __ror__ = __xor__ = __rxor__ = _refusal(_UNSURE)
-    __lshift__ = __rlshift__ = __rshift__ = __rrshift__ = _refusal(_UNSURE)
+    __getattr__ = __index__ = __invert__ = _refusal(UNSURE)
+    __and__ = __rand__ = __or__ = __ror__ = __xor__ = __rxor__ = _refusal(UNSURE)
+    __lshift__ = __rlshift__ = __rshift__ = __rrshift__ = _refusal(UNSURE)
 
 
 def is_traced(value: object) -> TypeGuard[Traced]:
     return type(value) is Traced or type(value) is Mixed
 
 
-def is_foreign(value: Traced) -> bool:
-    """Whether it may be NumPy's float, which compares with an int in its own way."""
-    return any(kind not in (int, bool, float) for kind, _ in value._others)
+def is_number(value: Any) -> bool:
+    """Whether it is a finite number whose arithmetic is known, traced or not."""
+    kind = type(value)
+    if kind is Traced or kind is Mixed or kind is int or kind is bool:
+        return True
+    if kind is Fraction:
+        return type(value.numerator) is type(value.denominator) is int  # NumPy's overflow
+    numpys = kind.__module__ == "numpy" and kind.__name__ in ("float64", "int64", "bool")
+    return (kind is float or numpys) and math.isfinite(value)
 
 
-def _new(run: Run, term: Linear, others: Others, fractional: bool) -> Traced:
-    value = object.__new__(Mixed if others else Traced)
-    value._run, value._term, value._others, value._fractional = run, term, others, fractional
-    return value
+def possible(value: Any) -> tuple[frozenset[type], Listed]:
+    """The types of which a number may be any value, and what else it may be."""
+    if is_traced(value):
+        return value._kinds, value._listed
+    return _NONE, frozenset([(type(value), value)])
 
 
-def traced(run: Run, term: Linear, others: Others = _NONE, fractional: bool = True) -> Any:
+def types_of(value: Any) -> set[type]:
+    return {*value._kinds, *(k for k, _ in value._listed)} if is_traced(value) else {type(value)}
+
+
+def is_foreign(value: Any) -> bool:
+    """Whether it may be one of NumPy's numbers, which compare in their own way."""
+    return type(value) is not Traced and not types_of(value) <= {Fraction, int, bool, float}
+
+
+def traced(
+    run: Run, term: Linear, kinds: frozenset[type] = _FRACTION, listed: Listed = _NONE
+) -> Any:
     """The value of one of the ledger's terms: a plain number, if there is only one it can be."""
-    if len(others) > _MOST_OTHERS:
-        run.refuse(_UNSURE)
-    if not term.terms and not others:
+    if listed and kinds:
+        listed = frozenset(entry for entry in listed if entry[0] not in kinds)
+    if not term.terms and not listed and kinds == _FRACTION:
         return term.constant
-    if not fractional and len(others) == 1:
-        ((kind, only),) = others
+    if not kinds and len(listed) == 1:
+        ((kind, only),) = listed
         if only or not issubclass(kind, float):  # 0.0 could be -0.0
             return only
-    return _new(run, term, others, fractional)
+    pure = kinds <= _FRACTION and all(kind is Fraction for kind, _ in listed)
+    value = object.__new__(Traced if pure else Mixed)
+    value._run, value._term, value._kinds, value._listed = run, term, kinds, listed
+    return value
 
 
 def reports(run: Run, template: Template) -> tuple[Any, ...]:
@@ -190,58 +212,80 @@ def reports(run: Run, template: Template) -> tuple[Any, ...]:
     )
 
 
-def one_of(run: Run, term: Linear, values: Iterable[Any]) -> Any:
-    """A value that is always one of these, and of the same type."""
-    options = [option for value in values if (option := lifted(run, value)) is not None]
-    others = _NONE.union(*(option._others for option in options))
-    return traced(run, term, others, any(option._fractional for option in options))
+def one_of(run: Run, values: Iterable[Any]) -> Callable[[Linear], Any]:
+    """From a term that is always one of these numbers to its value, of the same type."""
+    options = list(map(possible, values))
+    kinds, listed = (_NONE.union(*(option[j] for option in options)) for j in (0, 1))
+    return lambda term: traced(run, term, kinds, listed)
 
 
-def lifted(run: Run, value: Any) -> Traced | None:
-    """Any finite number whose arithmetic is known, as a traced one."""
-    kind = type(value)
-    if kind is Traced or kind is Mixed:
-        return value  # type: ignore[no-any-return]
-    if kind is Fraction:
-        plain = type(value.numerator) is type(value.denominator) is int  # NumPy's overflow
-        return _new(run, run.ledger.constant(value), _NONE, True) if plain else None
-    if kind is int or kind is bool or (isinstance(value, float) and math.isfinite(value)):
-        return _new(run, run.ledger.constant(value), frozenset([(kind, value)]), False)
-    return None
+def cast(value: Any, convert: Callable[[Any], Any], kind: type | None = None) -> Any:
+    """A number through a conversion that keeps its value. Those not listed become a `kind`."""
+    if not is_traced(value):
+        return convert(value)
+    try:
+        pairs = [(old, convert(old)) for _, old in value._listed]
+    except (ArithmeticError, TypeError, ValueError):
+        value._run.refuse(UNSURE)
+    if not all(is_number(new) and exact(new) == exact(old) for old, new in pairs):
+        value._run.refuse(UNSURE)
+    kinds = frozenset([kind]) if kind and value._kinds else value._kinds
+    return traced(value._run, value._term, kinds, frozenset((type(v), v) for _, v in pairs))
 
 
-def _combined(
-    real: Callable[..., Any], symbolic: Callable[..., Linear], a: Traced, b: Traced
-) -> Any:
-    run = a._run
-    if real is operator.mul and a._term.terms and b._term.terms:
+def combined(run: Run, real: Callable[..., Any], a: Any, b: Any) -> Any:
+    """Arithmetic on two numbers, where it is linear and exact whatever they really are."""
+    s, t = term_of(run, a), term_of(run, b)
+    if real is operator.mul and s.terms and t.terms:
         run.refuse("multiplies two reports; a proof needs one factor to be a constant")
-    if real is operator.truediv and b._term.terms:
+    if real is operator.truediv and t.terms:
         run.refuse("divides by a report; a proof needs the divisor to be a constant")
-    term = symbolic(run.ledger, a._term, b._term)
-    if not a._others and not b._others:
-        return _new(run, term, _NONE, True) if term.terms else term.constant
     for one, other in ((a, b), (b, a)):
-        for kind, value in other._others if one._fractional else ():
-            if issubclass(kind, float):
+        if type(one) is Traced and one._kinds and type(other) in (Traced, Fraction, int):
+            return traced(run, LINEAR[real](run.ledger, s, t))
+    ours, theirs = possible(a), possible(b)
+    if len(ours[1]) * len(theirs[1]) > _MOST_LISTED:
+        ours, theirs = _unlisted(run, *ours), _unlisted(run, *theirs)
+    kinds: set[type] = set()
+    for (own, _), (more, listed) in ((ours, theirs), (theirs, ours)):
+        for kind, (other, value) in product(own, [*listed, *((k, 0) for k in more)]):
+            if kind is Fraction and issubclass(other, float):
                 run.refuse(_rounds(float(value)), Rounds)
+            if Fraction not in (kind, other) and (
+                real is operator.truediv or other not in (int, bool)
+            ):
+                run.refuse(UNSURE)
+            kinds.add(Fraction if Fraction in (kind, other) else int)
     results = set()
-    for _, p in a._others:
-        for _, q in b._others:
-            try:
-                result = real(p, q)
-            except ArithmeticError:
-                run.refuse(_UNSURE)
-            if type(result) is not int and result != real(Fraction(p), Fraction(q)):
-                run.refuse(_UNSURE)
-            results.add((type(result), result))
-    return traced(run, term, frozenset(results), a._fractional or b._fractional)
+    for (_, p), (_, q) in product(ours[1], theirs[1]):
+        try:
+            result = real(p, q)
+        except (ArithmeticError, TypeError):
+            run.refuse(UNSURE)
+        if type(result) is not int and not (
+            is_number(result) and exact(result) == real(exact(p), exact(q))
+        ):
+            run.refuse(UNSURE)
+        results.add((type(result), result))
+    return traced(run, LINEAR[real](run.ledger, s, t), frozenset(kinds), frozenset(results))
+
+
+def _unlisted(run: Run, kinds: frozenset[type], listed: Listed) -> tuple[frozenset[type], Listed]:
+    kinds |= {int if kind is bool else kind for kind, _ in listed}
+    if not kinds <= {int, Fraction}:
+        run.refuse(UNSURE)
+    return kinds, _NONE
+
+
+def _combines(kind: type) -> str:
+    name = kind.__name__
+    return f"combines a report with a value of type {name}; make that an int or a plain Fraction"
 
 
 def _rounds(value: float) -> str:
-    exact = Fraction(repr(value))
-    exact = near if float(near := exact.limit_denominator(1000)) == value else exact
-    written = f"Fraction({str(exact).replace('/', ', ')})"
+    decimal = Fraction(repr(value))
+    decimal = near if float(near := decimal.limit_denominator(1000)) == value else decimal
+    written = f"Fraction({str(decimal).replace('/', ', ')})"
     return f"combines a report with a float, which rounds; write {written} for {value!r}"
 
 
@@ -250,25 +294,12 @@ def run_of(values: Iterable[Any]) -> Run | None:
     return next((value._run for value in values if is_traced(value)), None)
 
 
+def exact(value: Any) -> Fraction:
+    """The value of a plain number. A float stands for its binary value."""
+    return value if type(value) is Fraction else Fraction(getattr(value, "item", lambda: value)())
+
+
 def term_of(run: Run, value: Any) -> Linear:
-    return value._term if is_traced(value) else run.ledger.constant(value)
-
-
-def others_of(value: Traced) -> list[Any]:
-    return [other for _, other in value._others]
-
-
-def may_be_fraction(value: Any) -> bool:
-    return value._fractional if is_traced(value) else type(value) is Fraction
-
-
-def as_fraction(value: Any) -> Any:
-    """What `Fraction(value)` would be."""
-    return traced(value._run, value._term) if is_traced(value) else Fraction(value)
-
-
-def as_datum(value: Traced) -> Any:
-    """A traced value as a built-in reads it. As data, a float means the decimal it prints as."""
-    if any(isinstance(v, float) and Fraction(str(v)) != float(v) for v in others_of(value)):
-        value._run.refuse(_UNSURE)
-    return as_fraction(value)
+    if is_traced(value):
+        return value._term
+    return run.ledger.constant(value if type(value) is int else exact(value))

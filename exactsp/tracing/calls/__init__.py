@@ -1,1 +1,0 @@
-"""Standing in for calls such as `sorted`, in a copy of the function, to merge its paths."""

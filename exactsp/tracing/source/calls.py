@@ -1,0 +1,170 @@
+"""What a call does, by the kind of its callee; and the way in to the source route."""
+
+import collections
+import itertools
+import operator
+import sys
+import types
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from typing import Any
+
+from exactsp.programs.terms import Linear
+from exactsp.tracing.refusals import Stuck
+from exactsp.tracing.source import models, prelude
+from exactsp.tracing.source.access import attribute, by_key, construct, fill_dataclass
+from exactsp.tracing.source.conditions import first_of
+from exactsp.tracing.source.evaluator import Frame
+from exactsp.tracing.source.iteration import Stream, pulled, users_method
+from exactsp.tracing.source.machine import DICTS, Machine, is_array
+from exactsp.tracing.source.merging import MISSING, Either, is_record, solid
+from exactsp.tracing.source.native import (
+    Closure,
+    compact,
+    exported,
+    is_symbolic,
+    native,
+    on_reports,
+    parts,
+)
+from exactsp.tracing.source.syntax import Definition, definition
+from exactsp.tracing.state.inventory import Inventory
+from exactsp.tracing.values.run import Run
+
+_MOST_DEPTH = 200
+#: What was found for each function's code, which is held so that its `id` stays its own.
+_definitions: dict[int, tuple[types.CodeType, Definition | str]] = {}
+
+
+@cache
+def _models(with_numpy: bool) -> dict[int, tuple[Any, models.Model]]:
+    table = list(models.table())
+    if with_numpy:
+        from exactsp.tracing.source import arrays
+
+        table += arrays.table()
+    return {id(real): (real, model) for real, model in table}
+
+
+class Evaluator(Machine):
+    def __init__(self, run: Run, inventory: Inventory) -> None:
+        super().__init__(run, inventory)
+        self._models, self._depth = _models("numpy" in sys.modules), 0
+        run.evaluate = self._answer
+
+    def _answer(
+        self, function: Any, arguments: Sequence[Any], check: Callable[[Any], Any]
+    ) -> list[Any]:
+        """A user's function on these arguments, through a `check` that makes numbers of its answer."""
+        for part in parts(self, arguments[:-1]):
+            self.own(part, changeable=False)
+
+        def checked(answer: Any) -> Any:
+            if id(answer) in self.instances:
+                answer = attribute(self, answer, "coefficients")
+            if type(answer) in (list, tuple):
+                return on_reports(
+                    self, lambda *values: tuple(check(values)), *compact(self, answer)
+                )
+            return on_reports(self, lambda value: tuple(check(value)), answer)
+
+        try:
+            return list(map(solid, self.each(self.call(function, *arguments), checked)))
+        except Exception:
+            self.run.refuse("does something in a way that the subset lacks; write it more plainly")
+
+    def fault_term(self) -> Linear:
+        """1 where the function raises, and 0 elsewhere."""
+        raised = [end.condition for end in self.exits]
+        return self.flag(first_of(raised, [True] * len(raised), False))
+
+    def call(self, callee: Any, /, *arguments: Any, **options: Any) -> Any:
+        kind = type(callee)
+        if found := self._models.get(id(callee)):
+            return found[1](self, *arguments, **options)
+        if kind is Either:
+            return self.each(callee, lambda option: self.call(option, *arguments, **options), True)
+        if kind is Closure or (kind is types.FunctionType and self._reads(callee)):
+            return self._enter(callee, arguments, options)
+        if kind is types.FunctionType and callee.__code__.co_qualname.endswith(
+            "__create_fn__.<locals>.__init__"
+        ):
+            return fill_dataclass(self, callee, *arguments, **options)
+        if kind is types.MethodType:
+            named = getattr(callee.__func__, "__globals__", None) is vars(collections)
+            if named and callee.__name__ == "_replace" and is_record(type(callee.__self__)):
+                return self.attempt(callee, *arguments, **options)
+            return self.call(callee.__func__, callee.__self__, *arguments, **options)
+        if kind is partial:
+            return self.call(callee.func, *callee.args, *arguments, **callee.keywords | options)
+        if kind in (types.BuiltinMethodType, types.MethodWrapperType):
+            holder = callee.__self__
+            if holder is itertools.chain:
+                return self.call(prelude.from_iterable, *arguments, **options)
+            if (
+                type(holder) in (list, tuple, str, *DICTS)
+                or is_array(holder)
+                or id(holder) in self.instances
+            ):
+                unbound = getattr(
+                    getattr(callee, "__objclass__", type(holder)), callee.__name__, None
+                )
+                if id(unbound) in self._models:
+                    return self.call(unbound, holder, *arguments, **options)
+        if (
+            kind in (operator.itemgetter, operator.attrgetter)
+            and len(arguments) == 1
+            and not options
+        ):
+            return self._get(callee, arguments[0])
+        if (
+            issubclass(kind, type)
+            and (made := construct(self, callee, arguments, options)) is not MISSING
+        ):
+            return made
+        if method := users_method(self, callee, "__call__"):
+            return self.call(method, callee, *arguments, **options)
+        if kind.__module__.startswith("exactsp.mechanisms") and len(arguments) == 2:
+            return on_reports(self, callee, *arguments, **options)
+        return native(self, callee, *map(self._native_iterator, arguments), **options)
+
+    def _reads(self, function: types.FunctionType) -> bool:
+        ours = function.__globals__ is vars(prelude) or function in models.READ
+        return ours or self.inventory.is_users(function)
+
+    def _enter(self, callee: Any, arguments: Sequence[Any], options: dict[str, Any]) -> Any:
+        if type(callee) is not Closure:
+            if id(code := callee.__code__) not in _definitions:
+                _definitions[id(code)] = code, definition(callee)
+            if isinstance(node := _definitions[id(code)][1], str):
+                if is_symbolic(self, (arguments, options)) or not self._depth:
+                    self.run.failure = self.run.failure or Stuck(node)
+                    raise self.run.failure
+                return native(self, callee, *arguments, **options)
+            frame = Frame(self, callee, self.inventory.is_users(callee))
+            callee = frame.closure(node, callee.__defaults__, callee.__kwdefaults__)
+        if self._depth >= _MOST_DEPTH:
+            self.run.refuse("has a recursion that the reports could keep going; use a loop")
+        self._depth += 1
+        try:
+            return callee.enter(arguments, options)
+        finally:
+            self._depth -= 1
+
+    def _get(self, getter: Any, holder: Any) -> Any:
+        """`itemgetter` and `attrgetter`."""
+        found = []
+        for key in getter.__reduce__()[1]:
+            if type(getter) is operator.itemgetter:
+                found.append(by_key(self, "__getitem__", holder, key))
+            else:
+                found.append(holder)
+                for name in key.split("."):
+                    found[-1] = self.call(getattr, found[-1], name)
+        return tuple(found) if found[1:] else found[0]
+
+    def _native_iterator(self, value: Any) -> Any:
+        if type(value) is not Stream:
+            return value
+        items = pulled(self, value)
+        return iter(partial(exported, self, partial(next, items, MISSING)), MISSING)

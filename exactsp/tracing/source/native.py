@@ -1,0 +1,246 @@
+"""The one door to native code.
+
+Any callable may run on values that depend on no report. A pure library function on plain data is
+followed exactly: what it changes is noted, and what it makes is ours. Other code may keep or change
+what we cannot see, so it runs only on the way that is really taken, and its data is frozen.
+"""
+
+import contextlib
+import enum
+import gc
+import sys
+import types
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from exactsp.tracing.source.conditions import decided
+from exactsp.tracing.source.machine import DICTS, Ended, Machine, alike, contents, is_array
+from exactsp.tracing.source.merging import (
+    Either,
+    Maybe,
+    Opaque,
+    Typed,
+    is_record,
+    solid,
+    special_methods,
+    split,
+)
+from exactsp.tracing.state.libraries import may_draw
+from exactsp.tracing.state.watch import watching
+from exactsp.tracing.values.traced import is_traced
+
+SCALARS = {type(None), bool, int, float, complex, str, bytes, range, Fraction, Decimal, type(...)}
+VIEWS = type({}.keys()), type({}.values()), type({}.items())
+HOLDERS = (list, set, *DICTS)
+BOUND = types.MethodType, types.BuiltinMethodType, types.MethodWrapperType
+#: These are no more than their parts.
+_WHOLES = {*HOLDERS, *VIEWS, *BOUND, tuple, frozenset, slice, partial}
+_FIXED = types.MethodDescriptorType, types.WrapperDescriptorType, types.ModuleType, object
+
+
+@dataclass(eq=False, repr=False)
+class Closure(Opaque):
+    """A function that the evaluator made."""
+
+    m: Machine
+    enter: Callable[[Sequence[Any], Mapping[str, Any]], Any]
+
+    def __call__(self, /, *arguments: Any, **options: Any) -> Any:
+        for value in (*arguments, *options.values()):
+            keep(self.m, value, changeable=False)
+        return exported(self.m, lambda: self.enter(arguments, options))
+
+
+def exported(m: Machine, work: Callable[[], Any]) -> Any:
+    """The result of work that native code asks for. It may have no effect, and hold no report."""
+    m.clock += 1
+    before, start, exits, m.oldest = m.oldest, m.clock, len(m.exits), m.clock
+    try:
+        value = work()
+    except (Ended, Exception):
+        exits = -1
+    if m.oldest < start or len(m.exits) != exits or is_symbolic(m, value):
+        m.run.refuse(
+            "lets a library call code that uses reports, raises or has effects; use a loop"
+        )
+    m.oldest = before
+    return keep(m, value, changeable=False)
+
+
+def parts(m: Machine, value: Any) -> Iterator[Any]:
+    """A value and all that is in it, but for scalars."""
+    stack, seen = [value], set()
+    while stack:
+        if (kind := type(part := stack.pop())) in SCALARS or id(part) in seen:
+            continue
+        seen.add(id(part))
+        yield part
+        if kind in (list, set, frozenset) or is_record(kind):
+            stack += part
+        elif kind in DICTS:
+            stack += [*part, *part.values(), getattr(part, "default_factory", None)]
+        elif kind in BOUND:
+            stack += [part.__self__, getattr(part, "__func__", None)]
+        elif kind in _WHOLES:
+            stack += (inner for inner in gc.get_referents(part) if inner is not kind)
+        elif is_array(part):
+            stack += [part.base, *(part.flat if part.dtype.hasobject else ())]
+        elif id(part) in m.instances:
+            stack += contents(part).values()
+        elif kind is Maybe or (kind is Either and not part.numeric):
+            stack += [part.item] if kind is Maybe else part.options
+
+
+def _is_own(value: Any) -> bool:
+    return is_traced(value) or (issubclass(type(value), Opaque) and type(value) is not Closure)
+
+
+def is_symbolic(m: Machine, value: Any) -> bool:
+    return any(map(_is_own, parts(m, value)))
+
+
+def is_plain(m: Machine, part: Any) -> bool:
+    """Whether a part hides no state, and leads to none of the user's code."""
+    kind = type(part)
+    if kind in _WHOLES or kind in _FIXED or is_traced(part) or is_record(kind):
+        return True
+    if kind is types.FunctionType:
+        return part.__globals__.get("__name__", "").startswith("exactsp.") or not (
+            m.inventory.is_users(part) or part.__closure__
+        )
+    if issubclass(kind, type):
+        return m.inventory.is_library(part.__module__)
+    if issubclass(kind, enum.Enum):
+        return not special_methods(kind)
+    if kind.__module__.startswith("exactsp.mechanisms"):
+        return bool(getattr(part, "is_builtin", True))
+    numpy: Any = sys.modules.get("numpy")
+    return bool(numpy) and (
+        is_array(part)
+        or issubclass(kind, (numpy.number, numpy.bool_, numpy.dtype, numpy.ufunc, type(numpy.sum)))
+    )
+
+
+def _holders(m: Machine, found: Sequence[Any]) -> list[Any]:
+    """Those that can change. A view of an array changes with its base."""
+    return [
+        part
+        for part in found
+        if type(part) in HOLDERS
+        or id(part) in m.instances
+        or (is_array(part) and part.base is None)
+    ]
+
+
+def keep(m: Machine, value: Any, changeable: bool = True) -> Any:
+    for holder in _holders(m, list(parts(m, value))):
+        m.own(holder, changeable)
+    return value
+
+
+def compact(m: Machine, items: Any) -> Any:
+    """Fork the run on whether each doubtful entry of a list is there."""
+    if type(items) is list and Maybe in map(type, items):
+        there = [v for v in items if type(v) is not Maybe or decided(m.run, v.condition)]
+        items[:] = [v.item if type(v) is Maybe else v for v in there]
+    return items
+
+
+def settled(m: Machine, value: Any, reports: bool) -> Any:
+    """The same value as Python would hold it, by forking the run. Traced numbers may be left."""
+    value = solid(value) if reports else split(m, value)
+    if (kind := type(value)) is Either:
+        return settled(m, value.options[value.choice.forked()], reports)
+    if not is_symbolic(m, value):
+        return value
+    if kind is Typed:
+        entries = settled(m, value.entries.tolist(), False)
+        return (
+            value if is_symbolic(m, entries) else m.own(sys.modules["numpy"].array(entries), False)
+        )
+    if is_record(kind):
+        return tuple.__new__(kind, [settled(m, item, reports) for item in value])
+    if kind is list or kind in DICTS or is_array(value):
+        keys = (
+            list(value)
+            if kind in DICTS
+            else range(len(compact(m, value)))
+            if kind is list
+            else None
+        )
+        for key in sys.modules["numpy"].ndindex(value.shape) if keys is None else keys:
+            if (item := settled(m, value[key], reports)) is not value[key]:
+                value[key] = item
+    return value
+
+
+def distribute(
+    m: Machine, values: Sequence[Any], work: Callable[..., Any], numbers: bool = False
+) -> Any:
+    """`work(*values)`, on each option of each of them."""
+    for k, value in enumerate(values):
+        value = split(m, value) if numbers else value
+        if type(value) is Either and (numbers or not value.numeric):
+            others = values[:k], values[k + 1 :]
+            return m.each(
+                value, lambda v: distribute(m, [*others[0], v, *others[1]], work, numbers), numbers
+            )
+    return work(*values)
+
+
+def native(m: Machine, function: Any, /, *arguments: Any, **options: Any) -> Any:
+    """Call any function on values that depend on no report."""
+    work = partial(_call, m, function, list(options), False)
+    return distribute(m, [*arguments, *options.values()], work, numbers=True)
+
+
+def on_reports(m: Machine, function: Any, /, *arguments: Any, **options: Any) -> Any:
+    """Call a listed function that only moves, adds and compares numbers. Its comparisons fork."""
+    work = partial(_call, m, function, list(options), True)
+    return distribute(m, [*arguments, *options.values()], work)
+
+
+def _call(m: Machine, function: Any, names: list[str], reports: bool, *values: Any) -> Any:
+    if any(map(_is_own, found := list(parts(m, (function, values))))):
+        values = tuple(settled(m, value, reports) for value in values)
+        found = list(parts(m, (function, values)))
+    plain = all(is_plain(m, part) for part in found)
+    for part in filter(_is_own, found):
+        if not is_traced(part):
+            part.refuse()
+        if not (reports and plain):
+            name = getattr(function, "__name__", type(function).__name__)
+            m.run.refuse(
+                f"passes a report to {name}, which the subset lacks; use sorted, min, max, sum or a loop"
+            )
+    if not plain and m.inventory.native_objection:
+        m.run.refuse(f"calls native code, and {m.inventory.native_objection}")
+    if not plain and m.guarded():
+        m.commit()
+    held = [(holder, contents(holder)) for holder in _holders(m, found)]
+    count, watch = (
+        len(values) - len(names),
+        not plain or may_draw(str(getattr(function, "__module__", ""))),
+    )
+    with watching(m.run, m.inventory) if watch else contextlib.nullcontext():
+        try:
+            result = m.attempt(
+                function, *values[:count], **dict(zip(names, values[count:], strict=True))
+            )
+        finally:
+            for holder, before in held:
+                if not alike(before, contents(holder)):
+                    if type(holder) is set and m.guarded():
+                        m.run.refuse("changes a set inside a branch on the reports; use a list")
+                    m.touch(holder, before)
+    if m.run.failure:
+        raise m.run.failure
+    if not plain and any(not where.cached for where, _ in m.inventory.changes()):
+        m.run.refuse("calls code that changes a global; cache with functools.cache")
+    if not plain or not all(is_plain(m, part) for part in parts(m, result)):
+        keep(m, (values, result), changeable=False)
+    return keep(m, result)

@@ -1,0 +1,196 @@
+"""The syntax tree of a loaded function. Text counts only if it compiles to the very code that runs."""
+
+import __future__
+
+import ast
+import copy
+import functools
+import linecache
+import sys
+import types
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from exactsp.core.source import line_name
+from exactsp.tracing.state.code import digest, nested
+
+Definition = ast.FunctionDef | ast.Lambda
+COMPREHENSIONS = ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp
+
+_STATEMENTS = {
+    *(ast.Assign, ast.AugAssign, ast.AnnAssign, ast.Delete, ast.Expr, ast.Pass, ast.FunctionDef),
+    *(ast.If, ast.For, ast.While, ast.Break, ast.Continue, ast.Return, ast.Raise, ast.Assert),
+    *(ast.Import, ast.ImportFrom, ast.Nonlocal),
+}
+_INSTEAD = {
+    "Try": "uses try; test for the case with if",
+    "With": "uses with; move it into a helper that takes only x",
+    "Match": "uses match; write it with if",
+    "Global": "declares a global; return the value instead",
+    "ClassDef": "defines a class; move it out of the function",
+}
+
+
+def definition(function: types.FunctionType) -> Definition | str:
+    """The function's tree, or why it is outside the subset."""
+    code = function.__code__
+    for fresh in (False, True):
+        if fresh:
+            linecache.checkcache(code.co_filename)
+        text = "".join(linecache.getlines(code.co_filename, function.__globals__))
+        tree, imports = _parsed(text)
+        for node in tree.get(code.co_name, ()):
+            near = isinstance(node, ast.FunctionDef) or node.lineno == code.co_firstlineno
+            if near and any(_compiles_to(node, function, names, text) for names in (imports, [])):
+                flaw = next(_flaws(node), None)
+                return node if flaw is None else f"{line_name(code.co_filename, flaw[0])} {flaw[1]}"
+    where = line_name(code.co_filename, code.co_firstlineno)
+    return (
+        f"{where} has no source that matches the code of {code.co_name}; load it afresh from a file"
+    )
+
+
+@functools.lru_cache(maxsize=16)
+def _parsed(text: str) -> tuple[dict[str, list[Definition]], list[str]]:
+    """The definitions by name, and the names that the module imports."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(text)
+    except (SyntaxError, ValueError):
+        return {}, []
+    found: dict[str, list[Definition]] = {}
+    for node in ast.walk(tree):
+        if isinstance(node, ast.FunctionDef | ast.Lambda):
+            found.setdefault(getattr(node, "name", "<lambda>"), []).append(node)
+    aliases = (node for node in _within(tree.body) if isinstance(node, ast.alias))
+    return found, [bound_name(alias) for alias in aliases if alias.name != "*"]
+
+
+def _compiles_to(
+    node: Definition, function: types.FunctionType, imports: list[str], text: str
+) -> bool:
+    """The compiler sees the node among its free variables. A notebook hides the imports from it."""
+    code = function.__code__
+    module = ast.parse(
+        "".join(f"import {name}\n" for name in imports)
+        + f"def _({', '.join(code.co_freevars)}): pass"
+    )
+    body: Any = copy.deepcopy(node)
+    body = ast.copy_location(ast.Expr(body), node) if isinstance(node, ast.Lambda) else body
+    own = ast.parse(
+        "" if code.co_name in (*code.co_freevars, "<lambda>") else f"global {code.co_name}"
+    ).body
+    module.body[-1].body = [*own, body]  # type: ignore[attr-defined]
+    if any("@pytest_ar" in part.co_names for part in nested(code)):
+        if any(
+            isinstance(n, ast.NamedExpr)
+            for a in ast.walk(node)
+            if isinstance(a, ast.Assert)
+            for n in ast.walk(a)
+        ):
+            return False  # pytest changes what `:=` does in an assertion
+        config = getattr(function.__globals__.get("__loader__"), "config", None)
+        if rewrite := sys.modules.get("_pytest.assertion.rewrite"):
+            rewrite.rewrite_asserts(module, text.encode(), code.co_filename, config)
+    flags = code.co_flags & __future__.annotations.compiler_flag
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            made = compile(module, code.co_filename, "exec", flags, dont_inherit=True)
+    except SyntaxError:
+        return False
+    outer = next(part for part in nested(made) if part.co_name == "_")
+    # Its own code comes after that of any lambda among its defaults and decorators.
+    last = [
+        c for c in outer.co_consts if isinstance(c, types.CodeType) and c.co_name == code.co_name
+    ][-1:]
+    return [_essence(part) for part in last] == [_essence(code)]
+
+
+def _essence(code: types.CodeType) -> str:
+    """A digest that leaves out whether the code stood in a function or in a class."""
+
+    def bare(part: Any) -> Any:
+        if not isinstance(part, types.CodeType):
+            return part
+        return part.replace(
+            co_flags=part.co_flags & ~0x8000010, co_consts=tuple(map(bare, part.co_consts))
+        )
+
+    return digest(bare(code))
+
+
+def _flaws(tree: Definition) -> Iterator[tuple[int, str]]:
+    statements = {id(node.value) for node in ast.walk(tree) if isinstance(node, ast.Expr)}
+    for node in ast.walk(tree):
+        name = type(node).__name__
+        if isinstance(node, ast.stmt) and (
+            type(node) not in _STATEMENTS or getattr(node, "type_params", None)
+        ):
+            yield (
+                node.lineno,
+                _INSTEAD.get(name, "uses a statement that the subset lacks; do without it"),
+            )
+        elif isinstance(node, ast.Yield | ast.YieldFrom) and id(node) not in statements:
+            yield node.lineno, "uses the value of a yield; make it a statement of its own"
+
+
+def _within(nodes: list[Any]) -> Iterator[ast.AST]:
+    """The nodes that belong to one scope. A comprehension's targets do not, though its `:=` does."""
+    for node in nodes:
+        yield node
+        apart = ("body",) if isinstance(node, ast.FunctionDef | ast.Lambda | ast.ClassDef) else ()
+        apart = ("target",) if isinstance(node, ast.comprehension) else apart
+        for field, value in ast.iter_fields(node):
+            if field not in apart:
+                yield from _within(
+                    [
+                        v
+                        for v in (value if isinstance(value, list) else [value])
+                        if isinstance(v, ast.AST)
+                    ]
+                )
+
+
+def bound_name(alias: ast.alias) -> str:
+    return alias.asname or alias.name.partition(".")[0]
+
+
+def targets(nodes: list[Any]) -> set[str]:
+    """The names that these nodes make local."""
+    names, outer = set(), set()
+    for node in _within(nodes):
+        if isinstance(node, ast.Name) and not isinstance(node.ctx, ast.Load):
+            names.add(node.id)
+        elif isinstance(node, ast.FunctionDef | ast.alias):
+            names.add(node.name if isinstance(node, ast.FunctionDef) else bound_name(node))
+        elif isinstance(node, ast.Nonlocal):
+            outer.update(node.names)
+    return names - outer
+
+
+class Signature:
+    """What is fixed about a definition: its variables, its kind, and how a call binds arguments."""
+
+    def __init__(self, node: Definition) -> None:
+        given = copy.deepcopy(node.args)
+        parameters = [
+            *given.posonlyargs,
+            *given.args,
+            *filter(None, [given.vararg, given.kwarg]),
+            *given.kwonlyargs,
+        ]
+        body = node.body if isinstance(node.body, list) else [node.body]
+        self.names = targets(body) | {parameter.arg for parameter in parameters}
+        self.yields = any(isinstance(part, ast.Yield | ast.YieldFrom) for part in _within(body))
+        given.defaults, given.kw_defaults = [], [None] * len(given.kwonlyargs)
+        for parameter in parameters:
+            parameter.annotation = None
+        pairs = ", ".join(f"{parameter.arg!r}: {parameter.arg}" for parameter in parameters)
+        self._code = eval(f"lambda {ast.unparse(given)}: {{{pairs}}}").__code__
+
+    def binder(self, defaults: Any, keyword_defaults: Any) -> Callable[..., dict[str, Any]]:
+        """A function of Python's own with the same parameters, which gives back their values."""
+        function = types.FunctionType(self._code, {}, None, defaults)
+        function.__kwdefaults__ = keyword_defaults
+        return function
