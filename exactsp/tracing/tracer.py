@@ -20,7 +20,7 @@ from exactsp.core.basis import Basis
 from exactsp.core.errors import MechanismError
 from exactsp.core.numbers import show_all
 from exactsp.geometry.linalg import ZERO, to_fraction, to_q
-from exactsp.programs.program import Diagram, Program
+from exactsp.programs.program import Call, Diagram, Program
 from exactsp.programs.smt import satisfy
 from exactsp.programs.terms import Linear, all_of, any_of
 from exactsp.tracing.paths import Tree
@@ -42,9 +42,11 @@ Output = list[Linear] | None
 MAX_PATHS = 6000
 MAX_BRANCHES = 300
 #: Up to so many agents, so many of the function's own paths are held against the evaluator.
-_FEW_AGENTS, _SOME_PATHS = 5, 40
+FEW_AGENTS, _SOME_PATHS = 5, 40
 #: The most constants on whose two sides a program is tried.
 _CONSTANTS = 8
+#: A program that compares fewer terms is small enough as it is.
+_SMALL = 80
 #: z3's steps for finding reports that take a path.
 _EFFORT = 2_000_000
 
@@ -105,6 +107,31 @@ def rounding_in(function: Function, source: object, y: Profile) -> str | None:
     return None
 
 
+def smallest(program: Program, seconds: float) -> Program:
+    """The program or, if that gives a solver fewer terms, all its paths as one diagram.
+
+    Among a few agents, sums of absolute values are far easier in the second form.
+    """
+
+    def size(one: Program) -> int:
+        return sum(len(step.inputs) for step in one.steps)
+
+    def run(y: Sequence[Any]) -> Sequence[Any]:
+        if (output := program.run(y)) is None:
+            raise MechanismError
+        return output
+
+    calls = any(isinstance(step, Call) for step in program.steps)
+    if calls or program.n > FEW_AGENTS or size(program) < _SMALL or len(program.steps) < 2:
+        return program
+    route = _Route(_Subject(run, None, [None] * program.n, seconds), "paths", merges=False)
+    with contextlib.suppress(Untraceable):
+        *output, fault = route.results()[0]
+        flat = replace(route.ledger.program(output, fault), basis=program.basis)
+        return min(program, flat, key=size)
+    return program
+
+
 def _point_at(profile: Sequence[Fraction]) -> Point:
     return {str(i): to_q(value) for i, value in enumerate(profile)}
 
@@ -142,16 +169,18 @@ class _Route:
         self.ledger = Ledger(len(subject.template))
 
     def program(self) -> Program:
-        memory, explored = self.subject.memory, []
-        for _ in memory.histories():
-            tree = Tree[Output]()
-            points = list(self._paths(tree))
-            explored.append(results := self._results(tree))
-            if [*map(id, results)] != [*map(id, explored[0])]:
-                memory.refuse()
-        program = self.ledger.program(results[:-1], results[-1])
+        explored = [self.results() for _ in self.subject.memory.histories()]
+        if len({tuple(map(id, results)) for results, _ in explored}) > 1:
+            self.subject.memory.refuse()
+        (*output, fault), points = explored[0]
+        program = replace(self.ledger.program(output, fault), basis=self.basis)
         self._try_out(program, points)
-        return replace(program, basis=self.basis)
+        return program
+
+    def results(self) -> tuple[list[Linear], list[Point]]:
+        """The output over all paths, and a point on each."""
+        points = list(self._paths(tree := Tree[Output]()))
+        return self._results(tree), points
 
     def _paths(self, tree: Tree[Output]) -> Iterator[Point]:
         """Grow the whole tree, and give a point for each path."""
@@ -235,7 +264,7 @@ class _Route:
     def _try_out(self, program: Program, points: list[Point]) -> None:
         """Hold the program against real runs. This guards against our bugs, and proves nothing."""
         subject, points = self.subject, points + list(map(_point_at, _trials(program)))
-        if self.basis == "source" and program.n <= _FEW_AGENTS:
+        if self.basis == "source" and program.n <= FEW_AGENTS:
             with contextlib.suppress(Stuck):
                 plain = _Route(subject, "paths", merges=False)
                 points.extend(islice(plain._paths(Tree()), _SOME_PATHS))

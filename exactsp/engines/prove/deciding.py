@@ -44,6 +44,8 @@ from exactsp.tracing.refusals import OutOfTime, Untraceable
 _EFFORT = 3_000_000
 #: The steps, counted as the kernel counts them, for a proof by search that was not asked for.
 _QUICK = 50_000
+#: The same, for recognizing a function of so few agents that z3 could decide it as well.
+_NAMING, _HANDFUL = 1_000_000, 5
 #: Up to so many agents z3 soon finds a lie, and a smaller one than sampling does.
 _FEW = 8
 
@@ -138,6 +140,7 @@ class _Attempt:
         if answers := shortcut():
             yield from answers
             return
+        programs = [self._smallest(program) for program in programs]
         formula = q.formula(programs)
         model = satisfy(formula, q.names, self.left)
         if model == "unknown":
@@ -162,6 +165,13 @@ class _Attempt:
                 _require_agreement(step)
         return program
 
+    def _smallest(self, program: Program) -> Program:
+        if program.basis == "built-in":
+            return program
+        from exactsp.tracing.tracer import smallest  # which built-ins need not load
+
+        return smallest(program, self.left / 3)
+
     def _require_output(self, rule: Rule, program: Program) -> None:
         n = self.question.n
         run, names = program.encode(variables("y", n), "t"), self.question.names[:n]
@@ -178,7 +188,10 @@ class _Attempt:
         q = self.question
         if not isinstance(q, Incentives) or self.method != "auto":
             return None
-        if found := recognize(q.rule, programs[0], q.prop):
+        # Among a few agents z3 will soon decide, so a name is worth little work.
+        with limited(_NAMING if q.n <= _HANDFUL and programs[0].basis != "built-in" else math.inf):
+            found = recognize(q.rule, programs[0], q.prop)
+        if found:
             how = f"By a counting proof, which the kernel has checked. {found.sentence}"
             return [self._holds(how, programs, found.certificate)]
         if q.n <= _FEW or not (lie := find_lie(q.rule, q.prop, time.monotonic() + self.left / 4)):

@@ -5,8 +5,9 @@ Take `low = 0` and then `if y[0] < y[1]: low = y[0]`. The test is a *condition*,
 value of the program: y[0] where the condition holds, and 0 elsewhere. No path is forked.
 
 From the bottom up: `conditions`, `merging` and `machine` are that core. `native`, `iteration`,
-`operators` and `attributes` give values Python's meaning. `sorting`, `models`, `prelude` and
-`arrays` stand for library functions. `syntax` finds the source, and `evaluator` walks it.
+`operators` and `access` give values Python's meaning. `sorting`, `models`, `prelude` and
+`arrays` stand for library functions. `syntax` finds the source, `evaluator` walks it, and
+`calls` ties all this together.
 
 It is a closed world. Whatever is not provided for here ends the route, by `Run.refuse`.
 """

@@ -335,7 +335,7 @@ def _median(m: Machine, row: list[Any]) -> Any:
     return cast(mean, lambda v: v if type(v) is Fraction else np.float64(v))
 
 
-def _sum(m: Machine, a: Any, axis: Any = None, running: bool = False) -> Any:
+def _sum(m: Machine, a: Any, axis: Any = None, *, running: bool = False) -> Any:
     def sums(row: list[Any]) -> Any:
         if typed:
             row = [cast(v, lambda p: np.int64(p) if type(p) is np.bool_ else p) for v in row]

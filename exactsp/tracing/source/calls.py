@@ -17,8 +17,9 @@ from exactsp.tracing.source.conditions import first_of
 from exactsp.tracing.source.evaluator import Frame
 from exactsp.tracing.source.iteration import Stream, pulled, users_method
 from exactsp.tracing.source.machine import DICTS, Machine, is_array
-from exactsp.tracing.source.merging import MISSING, Either, is_record, solid
+from exactsp.tracing.source.merging import MISSING, Either, Typed, is_record, solid
 from exactsp.tracing.source.native import (
+    UNBOUND_METHODS,
     Closure,
     compact,
     exported,
@@ -32,6 +33,8 @@ from exactsp.tracing.state.inventory import Inventory
 from exactsp.tracing.values.run import Run
 
 _MOST_DEPTH = 200
+#: Their classes and compiled functions do nothing with an iterator but draw on it.
+_DRAWING = "itertools", "collections", "numpy"
 #: What was found for each function's code, which is held so that its `id` stays its own.
 _definitions: dict[int, tuple[types.CodeType, Definition | str]] = {}
 
@@ -44,6 +47,15 @@ def _models(with_numpy: bool) -> dict[int, tuple[Any, models.Model]]:
 
         table += arrays.table()
     return {id(real): (real, model) for real, model in table}
+
+
+def _is_for(method: Any, kind: type) -> bool:
+    """Whether the model of a method covers this type of receiver."""
+    owner = method.__objclass__
+    others = {dict: DICTS[1], getattr(sys.modules.get("numpy"), "ndarray", None): Typed}
+    return (
+        owner in (object, kind) or others.get(owner) is kind or (owner is tuple and is_record(kind))
+    )
 
 
 class Evaluator(Machine):
@@ -81,6 +93,8 @@ class Evaluator(Machine):
     def call(self, callee: Any, /, *arguments: Any, **options: Any) -> Any:
         kind = type(callee)
         if found := self._models.get(id(callee)):
+            if kind in UNBOUND_METHODS and not _is_for(callee, type(arguments[0])):
+                return native(self, callee, *arguments, **options)
             return found[1](self, *arguments, **options)
         if kind is Either:
             return self.each(callee, lambda option: self.call(option, *arguments, **options), True)
@@ -102,7 +116,7 @@ class Evaluator(Machine):
             if holder is itertools.chain:
                 return self.call(prelude.from_iterable, *arguments, **options)
             if (
-                type(holder) in (list, tuple, str, *DICTS)
+                type(holder) in (list, str, *DICTS) or is_record(type(holder))
                 or is_array(holder)
                 or id(holder) in self.instances
             ):
@@ -126,7 +140,9 @@ class Evaluator(Machine):
             return self.call(method, callee, *arguments, **options)
         if kind.__module__.startswith("exactsp.mechanisms") and len(arguments) == 2:
             return on_reports(self, callee, *arguments, **options)
-        return native(self, callee, *map(self._native_iterator, arguments), **options)
+        if getattr(callee, "__module__", None) in _DRAWING and kind is not types.FunctionType:
+            arguments = tuple(map(self._native_iterator, arguments))
+        return native(self, callee, *arguments, **options)
 
     def _reads(self, function: types.FunctionType) -> bool:
         ours = function.__globals__ is vars(prelude) or function in models.READ

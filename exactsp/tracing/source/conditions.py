@@ -1,15 +1,13 @@
 """Conditions on the reports, and what is known of them inside a branch."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from exactsp.programs.program import Diagram
 from exactsp.programs.terms import Linear
 from exactsp.tracing.values.ledger import Form, Ledger
 from exactsp.tracing.values.run import ANY, MIRRORED, Run, branch, sign_of
-
-#: A larger condition gets a step of its own when another tests it, so that diagrams stay small.
-_MOST_INLINED = 64
 
 
 class Sign(NamedTuple):
@@ -19,10 +17,11 @@ class Sign(NamedTuple):
     signs: int
 
 
+@dataclass(eq=False)
 class Conditional:
-    def __init__(self, test: "Sign | Conditional", yes: "Condition", no: "Condition") -> None:
-        self.test, self.yes, self.no = test, yes, no
-        self.size: int = min(sum(getattr(part, "size", 1) for part in (test, yes, no)), 10**6)
+    test: "Sign | Conditional"
+    yes: "Condition"
+    no: "Condition"
 
 
 Condition = bool | Sign | Conditional
@@ -126,7 +125,7 @@ class Steps:
                 return yes if condition else no
             if isinstance(condition, Sign):
                 return branch(diagram, condition.form.term, condition.signs, yes, no)
-            if tested and condition.size > _MOST_INLINED and condition is not whole:
+            if tested and condition is not whole:  # a step of its own keeps diagrams small
                 return diagram.fork(self.flag(condition), "<=", no, yes)
             if (key := (condition, yes, no)) not in drawn:
                 ways = (draw(way, yes, no, False) for way in (condition.yes, condition.no))

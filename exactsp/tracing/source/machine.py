@@ -5,6 +5,7 @@ else may change. A `return`, `break`, `continue` or `raise` inside an arm is set
 with its condition and its state, until the construct that it leaves is over.
 """
 
+import contextlib
 import sys
 import types
 from collections import defaultdict
@@ -188,10 +189,8 @@ class Machine(Steps):
                 self.write(holder, held)
             first, self._facts = len(self.exits), known
             self._arms.append((choice, i))
-            try:
+            with contextlib.suppress(Ended):
                 ends[i] = _End(arm(), self._snapshot(), self._facts)
-            except Ended:
-                pass
             self._arms.pop()
             for end in self.exits[first:]:
                 end.condition = conditional(choice.guard(i), end.condition, False)
@@ -209,7 +208,7 @@ class Machine(Steps):
         self.exits.append(_End(None, None, self._facts))
         raise Ended
 
-    def attempt(self, real: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+    def attempt(self, real: Callable[..., Any], /, *arguments: Any, **options: Any) -> Any:
         """An operation of Python's own. If it raises, so does the function."""
         try:
             return real(*arguments, **options)

@@ -40,6 +40,7 @@ from exactsp.tracing.source.merging import (
     Maybe,
     Opaque,
     Typed,
+    Unknown,
     is_record,
     join,
     solid,
@@ -186,7 +187,11 @@ def table() -> Table:
         (
             prelude.same,
             lambda m, a, b: distribute(
-                m, (a, b), lambda p, q: p is q or operate(m, operator.eq, p, q)
+                m,
+                (a, b),
+                lambda p, q: (
+                    (p is q and not issubclass(type(p), Unknown)) or operate(m, operator.eq, p, q)
+                ),
             ),
         ),
         (prelude.apply, _apply),
@@ -488,7 +493,8 @@ def _log(m: Machine, first: Any, /, *rest: Any, exc_info: Any = None, stacklevel
     require_quiet(m, values)
     while logger:
         for part in (logger, *logger.handlers):
-            if part.filters or not m.inventory.is_library(type(part).__module__):
+            kinds = type(part), type(getattr(part, "formatter", None))
+            if part.filters or not all(m.inventory.is_library(kind.__module__) for kind in kinds):
                 m.run.refuse("logs through a filter or a handler of its own; use the standard ones")
         logger = logger.parent
 

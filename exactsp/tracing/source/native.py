@@ -39,7 +39,8 @@ HOLDERS = (list, set, *DICTS)
 BOUND = types.MethodType, types.BuiltinMethodType, types.MethodWrapperType
 #: These are no more than their parts.
 _WHOLES = {*HOLDERS, *VIEWS, *BOUND, tuple, frozenset, slice, partial}
-_FIXED = types.MethodDescriptorType, types.WrapperDescriptorType, types.ModuleType, object
+UNBOUND_METHODS = types.MethodDescriptorType, types.WrapperDescriptorType
+_FIXED = (*UNBOUND_METHODS, types.ModuleType, object)
 
 
 @dataclass(eq=False, repr=False)
@@ -48,6 +49,10 @@ class Closure(Opaque):
 
     m: Machine
     enter: Callable[[Sequence[Any], Mapping[str, Any]], Any]
+
+    cause = "looks inside a function that it made; only call it"
+    __getattr__ = Opaque.refuse
+    __class__ = property(Opaque.refuse)
 
     def __call__(self, /, *arguments: Any, **options: Any) -> Any:
         for value in (*arguments, *options.values()):
@@ -185,11 +190,11 @@ def distribute(
     for k, value in enumerate(values):
         value = split(m, value) if numbers else value
         if type(value) is Either and (numbers or not value.numeric):
-            others = values[:k], values[k + 1 :]
-            return m.each(
-                value, lambda v: distribute(m, [*others[0], v, *others[1]], work, numbers), numbers
-            )
-    return work(*values)
+            break
+    else:
+        return work(*values)
+    before, after = values[:k], values[k + 1 :]
+    return m.each(value, lambda v: distribute(m, [*before, v, *after], work, numbers), numbers)
 
 
 def native(m: Machine, function: Any, /, *arguments: Any, **options: Any) -> Any:

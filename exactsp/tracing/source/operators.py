@@ -62,6 +62,7 @@ COMPARISONS = {
 BINARY = "add sub mul truediv floordiv mod pow matmul and or xor lshift rshift".split()  # noqa: SIM905
 #: From each operator such as `+=` to the plain one.
 IN_PLACE = {getattr(operator, f"i{name}"): getattr(operator, f"__{name}__") for name in BINARY}
+UNARY = operator.neg, operator.pos, operator.abs, operator.invert
 _SIZED = {*SCALARS, *DICTS, *VIEWS, tuple, set, frozenset}
 
 
@@ -97,6 +98,8 @@ def operate(m: Machine, real: Callable[..., Any], *operands: Any) -> Any:
 
 
 def _operate(m: Machine, real: Any, *operands: Any) -> Any:
+    if len(operands) != 2 - (real in UNARY):
+        m.fault()
     operands, plain = tuple(map(solid, operands)), IN_PLACE.get(real, real)
     a, b, kinds = operands[0], operands[-1], set(map(type, operands))
     if all(is_number(value) or type(value) is float for value in operands):
@@ -222,7 +225,7 @@ def require_quiet(m: Machine, values: Any) -> None:
 
 def shown(m: Machine, real: Callable[..., Any], /, *values: Any, **named: Any) -> Any:
     """Text that is made from reports. Samples of each type show that making it cannot raise."""
-    if not is_symbolic(m, (values, named)):
+    if not is_symbolic(m, (values, named)) or (real is format and is_symbolic(m, values[1:])):
         return native(m, real, *values, **named)
     require_quiet(m, (values, named))
 

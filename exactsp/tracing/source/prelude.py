@@ -156,7 +156,10 @@ def reduce(function: Any, items: Any, total: Any = NOTHING, /) -> Any:
 def nsmallest(n: int, iterable: Any, key: Any = None, down: bool = False) -> Any:
     if n < 1:
         return []
-    return sorted(iterable, key=key, reverse=down)[:n]
+    if key is None:
+        return sorted(iterable, reverse=down)[:n]
+    pairs = [(key(item), item) for item in iterable]
+    return [pair[1] for pair in sorted(pairs, key=lambda pair: pair[0], reverse=down)[:n]]
 
 
 def nlargest(n: int, iterable: Any, key: Any = None) -> Any:

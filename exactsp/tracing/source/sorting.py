@@ -143,7 +143,7 @@ def _first(keys: list[Any], down: bool) -> int:
 
 
 def sort(m: Machine, iterable: Any, /, *, key: Any = None, reverse: Any = False) -> Any:
-    items, down = compact(m, collect(m, iterable)), {False: False, True: True}[reverse]
+    items, down = compact(m, collect(m, iterable)), bool(operator.index(reverse))
     keys = items if key is None else [m.call(key, item) for item in items]
     if len(items) < 2:
         return items

@@ -131,6 +131,10 @@ def _flaws(tree: Definition) -> Iterator[tuple[int, str]]:
                 node.lineno,
                 _INSTEAD.get(name, "uses a statement that the subset lacks; do without it"),
             )
+        elif getattr(node, "is_async", False) or (
+            name == "AnnAssign" and not (node.simple or node.value)
+        ):  # type: ignore[attr-defined]
+            yield tree.lineno, "uses a construct that the subset lacks; do without it"
         elif isinstance(node, ast.Yield | ast.YieldFrom) and id(node) not in statements:
             yield node.lineno, "uses the value of a yield; make it a statement of its own"
 
