@@ -23,6 +23,10 @@ class Stuck(Untraceable):
     profile: tuple[Fraction, ...] | None = None
 
 
+class Unlisted(Stuck):
+    """A report is passed to a callee that the subset lacks. Running that may give a better cause."""
+
+
 class Rounds(Stuck):
     """A report meets floating-point arithmetic."""
 

@@ -24,7 +24,7 @@ from exactsp.programs.program import Call, Diagram, Program
 from exactsp.programs.smt import satisfy
 from exactsp.programs.terms import Linear, all_of, any_of
 from exactsp.tracing.paths import Tree
-from exactsp.tracing.refusals import OutOfTime, Rounds, Stuck, TooLarge, Untraceable
+from exactsp.tracing.refusals import OutOfTime, Rounds, Stuck, TooLarge, Unlisted, Untraceable
 from exactsp.tracing.source.calls import Evaluator
 from exactsp.tracing.source.machine import Ended
 from exactsp.tracing.state.memory import Memory
@@ -83,7 +83,7 @@ def _by_paths(subject: "_Subject", outside: Stuck) -> Program:
     except (Stuck, OutOfTime) as cause:
         line, other = (str(text).partition(" ")[0] for text in (outside, cause))
         if line == other and not isinstance(cause, TooLarge | OutOfTime):
-            raise
+            raise cause if isinstance(outside, Unlisted) else outside from None
         raise type(cause)(f"{outside}. Run path by path instead, {cause}") from None
 
 

@@ -5,8 +5,9 @@ iterable, {a} an array of three, {v} a number's variable, {w} a list's, and {B} 
 may raise, and may leave the subset. They may not loop for ever.
 """
 
-import linecache
 import re
+
+from tests.tracing.support import load
 
 PRELUDE = """
 import bisect, collections, copy, dataclasses, functools, heapq, itertools, logging, math
@@ -235,12 +236,7 @@ SUMMARIES += ("sum(map(len, groups.values()))",)
 _NAMES = {"__name__": "grammar"}
 
 
-def _load(source, file, names):
-    linecache.cache[file] = len(source), None, source.splitlines(True), file
-    exec(compile(source, file, "exec"), names)
-
-
-_load(PRELUDE, "<grammar>", _NAMES)
+load(PRELUDE, "<grammar>", _NAMES)
 
 
 def _drawn(random, kind, depth):
@@ -268,7 +264,7 @@ def program(random):
         source = f"{START}{body.replace(',)', ', 0)')}  return {last}\n"
         names = dict(_NAMES)
         try:
-            _load(source, "<drawn>", names)
+            load(source, "<drawn>", names)
         except SyntaxError:  # `:=` is not allowed everywhere
             continue
         return names["rule"], source

@@ -6,6 +6,8 @@ sample would land, and comes with a witness, so the oracle is the function itsel
 
 from fractions import Fraction as F
 
+from tests.tracing.support import load
+
 PRELUDE = """
 import bisect, functools, heapq, itertools, operator, statistics
 from collections import namedtuple
@@ -58,7 +60,6 @@ def noted(values, t):
 def rank(x):
     return len(x) % 3
 """
-_PRELUDE = compile(PRELUDE, "<prelude>", "exec")
 
 #: Each gives a number from three.
 TERMS = [
@@ -149,8 +150,8 @@ def planted(random, n):
     )
     names = {"__name__": "generated", "low": low, "high": high, "far": F(10**6), "shift": 0}
     names["escape"] = random.choice([F(-1), F(0), F(1, 2), F(2)])
-    exec(_PRELUDE, names)
-    exec(source, names)
+    load(PRELUDE, "<prelude>", names)
+    load(source, "<planted>", names)
     # At the truth she gets less than her peak, and by reporting `far` she gets more.
     names["shift"] = truth[0] - 1 - names["rule"](((),) * n, tuple(truth))[0]
     return names["rule"], source, tuple(truth), (F(10**6), *truth[1:])

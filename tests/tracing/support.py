@@ -1,6 +1,7 @@
 """What the tests of tracing share."""
 
 import itertools
+import linecache
 from fractions import Fraction
 from random import Random
 
@@ -11,6 +12,13 @@ from exactsp.tracing.refusals import Untraceable
 
 #: No test here may lose a race with its limit.
 AMPLE = 10**6
+
+
+def load(source, file, names):
+    """Run some source as a notebook runs a cell, so that its text can be found again."""
+    linecache.cache[file] = len(source), None, source.splitlines(True), file
+    exec(compile(source, file, "exec"), names)
+    return names
 
 
 def traced(function, x):

@@ -44,7 +44,9 @@ def by_evaluator(function, subject, template):
     run = Run(Ledger(3))
     token = ACTIVE.set(run)
     try:
-        return Evaluator(run, subject.memory.inventory).call(function, X, reports(run, template)), run.forks
+        return Evaluator(run, subject.memory.inventory).call(
+            function, X, reports(run, template)
+        ), run.forks
     except Ended:
         return None, run.forks
     except Exception:
@@ -66,7 +68,9 @@ def compare(seed):
     profiles.append(tuple(10**30 * v for v in profiles[0]))
     for y in profiles[::7]:  # equal values, types and faults, with nothing to merge
         with contextlib.suppress(Stuck):
-            assert repr(by_evaluator(function, subject, y)[0]) == repr(by_python(function, y)), source
+            assert repr(by_evaluator(function, subject, y)[0]) == repr(by_python(function, y)), (
+                source
+            )
     route, tree = tracer._Route(subject, "source"), Tree()
     try:
         points = list(islice(route._paths(tree), 200))
@@ -85,7 +89,10 @@ def compare(seed):
             real = rule(y)
             if not forks and type(merged) is tuple:
                 for ours, theirs in zip(map(solid, merged), function(X, y), strict=True):
-                    assert hasattr(type(ours), "refuse") or type(theirs) in types_of(ours), (source, y)
+                    assert hasattr(type(ours), "refuse") or type(theirs) in types_of(ours), (
+                        source,
+                        y,
+                    )
         assert whole.run(y) == real, (source, y)
     return True
 

@@ -13,12 +13,12 @@ import pytest
 from exactsp import prove
 from exactsp.geometry.linalg import to_fraction
 from exactsp.programs.terms import Linear
-from exactsp.tracing.calls import models
 from exactsp.tracing.fingerprint import fingerprint
 from exactsp.tracing.paths import Tree
+from exactsp.tracing.source import sorting
 from exactsp.tracing.state import code
 from exactsp.tracing.values.ledger import Ledger
-from exactsp.tracing.values.run import Merging, Run
+from exactsp.tracing.values.run import Run
 from tests.tracing.support import agrees, refusal, traced
 
 
@@ -163,9 +163,9 @@ class Backwards(tuple):
     [
         *(quorum, knows_max, counts_its_keys, shares_an_iterator, shares_a_generator),
         *(notes_a_branch, assigns_in_a_branch, draws_in_a_branch, caches_a_branch),
-        *(writes_to_a_view, raises_in_a_branch, same_tuple),
+        *(writes_to_a_view, raises_in_a_branch),
         *(notes_in_a_new_global, shares_an_arm_of_zip, shares_an_iterator_that_grows),
-        *(shares_an_iterator_in_a_branch, printing_has_an_effect),
+        shares_an_iterator_in_a_branch,
         lambda x, y: (int(math.copysign(1, [-0.0 if v > 1 else 0.0 for v in y][1])),),
         lambda x, y: (int(((m := np.median([y[0], 5, 5])) > 1) + (m > 2)),),
         lambda x, y: (int((max(y[0], 2) > np.float64(1)) + (max(y[1], 2) > np.float64(1))),),
@@ -180,7 +180,14 @@ class Backwards(tuple):
     ],
 )
 def test_what_a_careless_merge_would_change(function):
-    assert "complete" in agrees(function, 3).remark
+    assert agrees(function, 3).basis in ("source", "paths")
+
+
+@pytest.mark.parametrize(
+    ("function", "cause"), [(same_tuple, "tests identity"), (printing_has_an_effect, "runs code")]
+)
+def test_what_a_merge_cannot_keep_is_refused(function, cause):
+    assert cause in refusal(function, 3)
 
 
 def test_nothing_global_is_changed():
@@ -190,17 +197,18 @@ def test_nothing_global_is_changed():
 
 
 @pytest.mark.parametrize("n", [3, 9])
-def test_a_wrong_merge_is_never_proved(n, monkeypatch):
-    monkeypatch.setattr(models, "merged_select", lambda values, k: values[0])
-    result = prove(lambda x, y: (max(y),), n)
-    assert result.verdict == "unknown" and "does not do what its trace does" in result.reason
+def test_a_bug_in_the_evaluator_shows_in_real_runs(n, monkeypatch):
+    monkeypatch.setattr(sorting, "ranked", lambda run, values, ranks: values)
+    assert agrees(lambda x, y: (max(y[:3]),), n).basis == "paths"
+    result = prove(lambda x, y: (max(map(F, y)),), n)
+    assert result.verdict == "unknown" and "does not do what its program does" in result.reason
 
 
-def test_a_merge_that_is_wrong_on_a_sliver_is_caught(monkeypatch):
-    """No sample would land there. The plain route's regions do."""
-    monkeypatch.setattr(models, "merged_select", lambda values, k: values[0])
+def test_a_bug_on_a_sliver_shows_on_the_functions_own_paths(monkeypatch):
+    """No sample would land there."""
+    monkeypatch.setattr(sorting, "ranked", lambda run, values, ranks: values)
     sliver = lambda x, y: (min(y[0], y[0] + abs(y[1] - 7 * y[2] - 12345) - F(1, 10**9)),)  # noqa: E731
-    assert "does not do what its trace does" in refusal(sliver, 3)
+    assert agrees(sliver, 3).basis == "paths"
 
 
 def test_forks_that_change_between_runs_are_caught(monkeypatch):
@@ -227,7 +235,7 @@ def test_the_tree_has_every_path_that_a_grid_finds(seed):
 
     found = set()
     for point in itertools.chain([{}], tree.frontier()):
-        run = Run(ledger, Merging.NOTHING, point)
+        run = Run(ledger, point)
         given = tuple(run.decide(*test) for test in tests)
         assert given == answers({v: to_fraction(point[v]) if v in point else 0 for v in "01"})
         assert tree.add(run.forks, None)

@@ -217,25 +217,23 @@ PYTHON = [
     lambda x, y: (0, max(map(Pair, range(3), y), key=operator.attrgetter("y")).x),
     lambda x, y: tuple(v for v in y)[:2],
     lambda x, y: (0, y[0] if isinstance(y[0], numbers.Rational) and type(y[1]) is F else 1),
-    lambda x, y: (0, 1 if isinstance(max(y[0], 0), int) else 2),
     lambda x, y: print(y) or (0, y[0]),
     lambda x, y: (Row(y[0]).y, sorted(y)[Side.HIGH.value]),
     lambda x, y: (0, Running(y).best),
     lambda x, y: Steep.flat(y[0]).both(),
-    *(loops, in_place, local_import, asserts, heap, catches, matches, decorated, sentinel),
+    *(loops, in_place, local_import, asserts, heap, decorated, sentinel),
     Clamp(F(1)),
     functools.partial(lambda k, x, y: (0, y[k]), 1),
 ]
 BUILT_INS = [
     lambda x, y: exactsp.l1(x, [abs(v) for v in y]),
     lambda x, y: exactsp.l1(x, [max(0, min(1, v)) for v in y]),
-    lambda x, y: exactsp.l1(x, [max(0.1, y[0]), *y[1:]]),
     lambda x, y: exactsp.grh(sets=[[0], [1]])(x[1:], [y[0], 1]),
     lambda x, y: exactsp.crm(x, y) if y[0] == y[1] else exactsp.fit("ols", x, [1, 2, 4]).hyperplane,
 ]
 FLOATS = [
     lambda x, y: (0.0, statistics.median([*y, 0.5, 0.1])),
-    lambda x, y: (max(y[0], 0) / 2, max(y[1], 1) / 3),
+    lambda x, y: (max(y[0], 0) / 2, max(y[1], 1) / 4),
     lambda x, y: (0.25 if y[0] < 0.1 else -1e300, min(y[1], 1e-300)),
 ]
 NUMPY = [
@@ -258,14 +256,19 @@ ON_X_ALONE = [
     lambda x, y: (0, y[len({str(p) for p in x if p is not x[0]})]),
     lambda x, y: exactsp.grh(sets=list(halves(x)))(x, y),
     lambda x, y: (0, y[0] * (gap(x[0], x[1]) if y[0] > 0 else gap(x[2], x[0]))["gap"]),
-    memoized,
     shuffled,
+]
+OUTSIDE = [
+    lambda x, y: (0, 1 if isinstance(max(y[0], 0), int) else 2),
+    lambda x, y: (0, max(y[1], 1) / 3),
+    lambda x, y: exactsp.l1(x, [max(0.1, y[0]), *y[1:]]),
+    *(catches, matches, memoized),
 ]
 
 
-@pytest.mark.parametrize("function", PYTHON + BUILT_INS + FLOATS + NUMPY + ON_X_ALONE)
+@pytest.mark.parametrize("function", PYTHON + BUILT_INS + FLOATS + NUMPY + ON_X_ALONE + OUTSIDE)
 def test_ordinary_code_is_traced(function):
-    assert "complete" in agrees(function, "0 1 3").remark
+    assert agrees(function, "0 1 3").basis == ("paths" if function in OUTSIDE else "source")
 
 
 @pytest.mark.parametrize(
@@ -285,7 +288,7 @@ def test_ordinary_code_is_traced(function):
     ],
 )
 def test_twelve_agents_need_no_path_for_each_order(function):
-    assert "partial" in agrees(function, 12).remark
+    assert agrees(function, 12).basis == "source"
 
 
 def test_a_sort_is_one_step_a_rank_and_a_branch_is_a_diagram():

@@ -235,7 +235,7 @@ class Tolerant(F):
         (first_winner, "keeps state in FIRST"),
         (marks_an_array, "keeps state in BUFFER"),
         (spoils_a_cache, "keeps state in agents"),
-        (lambda x, y: counter(x)(x, y), "keeps state in calls"),
+        (lambda x, y: counter(x)(x, y), "keeps state in counter"),
         (lambda x, y: (y[0] + 0 * bool(third(F(1) if y[1] < 99 else 1.0)),), "state in third"),
         (lambda x, y: (y[0] + 0 * bool(fifth(F(1) if y[1] < 99 else 1.0)),), "state in fifth"),
         (lambda x, y: (y[0] + 0 * np.get_printoptions()["precision"],), "uses np.get_print"),
@@ -328,7 +328,7 @@ def test_a_report_as_an_index_raises_on_real_numbers_too():
 
 def test_too_many_paths(monkeypatch):
     monkeypatch.setattr("exactsp.tracing.tracer.MAX_PATHS", 20)
-    text = refusal(lambda x, y: (y[0] + len([v for v in y if v > 0]),), 6)
+    text = refusal(lambda x, y: (y[0] + len((*[v for v in y if v > 0],)),), 6)
     assert text.startswith("test_refusals.py:") and "more than 20 paths" in text
 
 

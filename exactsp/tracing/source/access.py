@@ -8,6 +8,7 @@ import types
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from exactsp.tracing.refusals import Unlisted
 from exactsp.tracing.source import prelude
 from exactsp.tracing.source.iteration import collect, users_method
 from exactsp.tracing.source.machine import DICTS, Machine, is_array
@@ -73,7 +74,7 @@ def by_key(m: Machine, name: str, holder: Any, *rest: Any) -> Any:
 
 def _settled_key(m: Machine, name: str, holder: Any, key: Any, rest: Sequence[Any]) -> Any:
     if is_symbolic(m, key := settled(m, key, False)):
-        m.run.refuse("uses a report as an index or a key; keep reports in a list, and search it")
+        m.run.refuse("uses a report as an index or a key; search a list instead", Unlisted)
     return by_key(m, name, holder, key, *rest)
 
 

@@ -116,7 +116,8 @@ class Evaluator(Machine):
             if holder is itertools.chain:
                 return self.call(prelude.from_iterable, *arguments, **options)
             if (
-                type(holder) in (list, str, *DICTS) or is_record(type(holder))
+                type(holder) in (list, str, *DICTS)
+                or is_record(type(holder))
                 or is_array(holder)
                 or id(holder) in self.instances
             ):

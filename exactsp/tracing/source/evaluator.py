@@ -71,6 +71,7 @@ class Frame:
                 m.run.line,
             )
             if isinstance(node, ast.Lambda):
+                frame._at(node)
                 result = frame.value(node.body)
             else:
                 result = m.until(frame, partial(frame.block, node.body, None))

@@ -46,7 +46,7 @@ class Unknown(Opaque):
         self.cause = cause
 
 
-TEXT = Unknown("turns a report into text, which can only be printed or logged; use the number")
+TEXT = Unknown("turns a report into text and uses that; such text can only be printed or logged")
 
 
 class Choice:

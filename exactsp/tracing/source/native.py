@@ -17,6 +17,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
+from exactsp.tracing.refusals import Unlisted
 from exactsp.tracing.source.conditions import decided
 from exactsp.tracing.source.machine import DICTS, Ended, Machine, alike, contents, is_array
 from exactsp.tracing.source.merging import (
@@ -220,7 +221,7 @@ def _call(m: Machine, function: Any, names: list[str], reports: bool, *values: A
         if not (reports and plain):
             name = getattr(function, "__name__", type(function).__name__)
             m.run.refuse(
-                f"passes a report to {name}, which the subset lacks; use sorted, min, max, sum or a loop"
+                f"passes a report to {name}, which the subset lacks; write a loop", Unlisted
             )
     if not plain and m.inventory.native_objection:
         m.run.refuse(f"calls native code, and {m.inventory.native_objection}")

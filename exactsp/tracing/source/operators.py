@@ -9,6 +9,7 @@ from functools import partial
 from itertools import product
 from typing import Any
 
+from exactsp.tracing.refusals import Unlisted
 from exactsp.tracing.source import prelude
 from exactsp.tracing.source.conditions import Condition, first_of, has_sign
 from exactsp.tracing.source.iteration import Stream, users_method
@@ -188,9 +189,7 @@ def relation(m: Machine, real: Any, a: Any, b: Any) -> tuple[Condition, Any]:
         ):
             kinds = {object}
     if len(kinds) > 1 or object in kinds:
-        m.run.refuse(
-            "compares a report with one of NumPy's numbers; make that an int or a Fraction"
-        )
+        m.run.refuse("compares a report with one of NumPy's numbers; make that an int", Unlisted)
     if not (is_number(a) and is_number(b)):  # an infinity, or not a number
         return real(*(0 if is_number(v) else v for v in (a, b))), bool
     gap = m.ledger.difference(term_of(m.run, a), term_of(m.run, b))

@@ -313,7 +313,7 @@ class Inventory:
             if value is EMPTY and use.kind == "global":
                 value = vars(builtins).get(use.name, EMPTY)
             if use.called and not use.chain and any(value is v for v in libraries.GUARDED):
-                self.doubtful.setdefault(id(body), f"{where.line} uses {use.name}; use isinstance")
+                self.doubtful.setdefault(id(body), f"{where.line} uses {use.name}; do without it")
                 self._record.append(value.__name__)
             else:
                 self._follow(value, use.chain, where)

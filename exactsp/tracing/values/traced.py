@@ -32,7 +32,7 @@ LINEAR = {
 }
 
 UNSURE = "uses a value that is not a Fraction on all reports; write constants as Fractions"
-_WHOLE = ", or turns it into another kind of number; keep it a plain Fraction"
+_WHOLE = ", or makes another kind of number from it, as Fraction(v) does; use it as it is"
 _ROUNDING = "rounds a report; compare it with thresholds instead"
 
 

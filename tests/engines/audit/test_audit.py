@@ -1,5 +1,4 @@
 import itertools
-from dataclasses import replace
 from fractions import Fraction as F
 from math import inf
 from random import Random
@@ -10,7 +9,6 @@ from hypothesis import given, settings
 from exactsp import InputError, audit, grh, influence_bounds, verify
 from exactsp.core.data import as_points
 from exactsp.engines.audit.auditor import Finding
-from exactsp.mechanisms.as_program import program_of
 from exactsp.mechanisms.catalog import as_mechanism
 from exactsp.processes.time_limit import out_of_time
 from proofs_checks.support.resistant import instances
@@ -118,19 +116,14 @@ def test_out_of_time_keeps_every_finished_agent(mechanism, verdict, monkeypatch)
     assert "only 30 of the 40 agents" in str(result) and "--timeout" in str(result)
 
 
-def test_remarks_on_traces_are_repeated_once_for_each_kind(monkeypatch):
-    def remarking(rule, seconds, template):
-        i = template.index(None)
-        kind = "partial" if i == 2 else "complete"
-        return replace(program_of(rule, seconds, template), remark=f"It was {kind}: {i} paths.")
+def test_the_basis_covers_every_agent():
+    def capped(x, y):
+        return (min(y[0], 10),)
 
-    monkeypatch.setattr("exactsp.engines.audit.auditor.program_of", remarking)
-    monkeypatch.setattr(
-        "exactsp.engines.audit.agents.last_answer",
-        lambda work, seconds, each: (list(map(each, work())), ""),
-    )
-    assert audit("constant", 4, [0] * 4).reason == (
-        "It was complete: 0 paths. That is for agent 0, and likewise for 2 others. "
-        "It was partial: 2 paths. That is for agent 2."
-    )
-    assert audit("constant", 4, [0] * 4, agent=2).reason == "It was partial: 2 paths."
+    def asks_a_type(x, y):
+        return (y[0] + 0 * isinstance(max(y[1], 0), int),)
+
+    found = [audit(rule, 3, [0, 1, 2]) for rule in ("l1", capped, asks_a_type, "ols")]
+    assert [result.basis for result in found] == ["built-in", "source", "paths", None]
+    assert found[1].reason == "The function was read from its source."
+    assert found[2].reason.startswith("Part of this was read from the source")

@@ -239,7 +239,7 @@ def test_the_kernel_confirms_z3_unasked_while_that_is_quick():
     assert large.holds and large.reason == "By z3."
 
 
-def test_a_name_that_costs_too_much_gives_way_to_the_plain_program(monkeypatch):
+def test_a_name_that_costs_too_much_gives_way_to_z3(monkeypatch):
     def weighted(x, y):
         seen = 0
         for value, weight in sorted(zip(y, (1, 2, 3, 1), strict=True), key=lambda pair: pair[0]):
