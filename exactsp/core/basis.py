@@ -15,7 +15,7 @@ _SENTENCES: dict[Basis, str] = {
 def summed_up(bases: Iterable[Basis]) -> tuple[Basis, str]:
     """One basis for several programs, and the words for it. `paths` stands for a mixture."""
     found = set(bases)
-    basis = next((basis for basis in _SENTENCES if basis in found), "built-in")
+    basis: Basis = next((basis for basis in _SENTENCES if basis in found), "built-in")
     if found >= {"source", "paths"}:
         return basis, "Part of this was read from the source, and the rest followed down all paths."
     return basis, _SENTENCES[basis]

@@ -5,4 +5,4 @@ from exactsp.tracing.state.inventory import Inventory
 
 def fingerprint(mechanism: object) -> str:
     """A digest of the code and data that it can reach. Libraries count by name alone."""
-    return Inventory(mechanism, into_loggers=True).digest
+    return Inventory(mechanism, as_fingerprint=True).digest

@@ -24,7 +24,7 @@ class Stuck(Untraceable):
 
 
 class Unlisted(Stuck):
-    """A report is passed to a callee that the subset lacks. Running that may give a better cause."""
+    """A report meets something that the subset lacks. Running that may give a better cause."""
 
 
 class Rounds(Stuck):

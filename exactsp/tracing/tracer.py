@@ -8,7 +8,7 @@ and counts only when every fork has been followed both ways.
 import contextlib
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import chain, islice
@@ -41,10 +41,12 @@ Output = list[Linear] | None
 
 MAX_PATHS = 6000
 MAX_BRANCHES = 300
+#: Of so many random runs, some 13 pairs or more would share a path if there were no more paths.
+_PROBES = 400
 #: Up to so many agents, so many of the function's own paths are held against the evaluator.
 FEW_AGENTS, _SOME_PATHS = 5, 40
-#: The most constants on whose two sides a program is tried.
-_CONSTANTS = 8
+#: A program is tried out around so many of its constants, and in so many rare arms.
+_CONSTANTS, _RARE_ARMS = 8, 16
 #: A program that compares fewer terms is small enough as it is.
 _SMALL = 80
 #: z3's steps for finding reports that take a path.
@@ -167,6 +169,8 @@ class _Route:
     def __init__(self, subject: _Subject, basis: Basis, merges: bool = True) -> None:
         self.subject, self.basis, self.merges = subject, basis, merges
         self.ledger = Ledger(len(subject.template))
+        #: For each arm that the evaluator has merged, a term that is positive where it is taken.
+        self._arms: dict[Hashable, Linear] = {}
 
     def program(self) -> Program:
         explored = [self.results() for _ in self.subject.memory.histories()]
@@ -188,10 +192,18 @@ class _Route:
         for point in chain([_point_at(self.subject.profile({}))], tree.frontier()):
             run, output = self.run(point, limit)
             tree.add(run.forks, output)
-            if len(tree.ends) >= MAX_PATHS:  # the next run will name a line that forks
-                fewer = "order reports with sorted, min and max, or prove it for fewer agents"
-                limit = len(run.forks) // 2, f"forks into more than {MAX_PATHS:,} paths; {fewer}"
+            if len(tree.ends) >= MAX_PATHS or (len(tree.ends) == _PROBES and self._is_vast()):
+                cause = f"forks into more than {MAX_PATHS:,} paths; prove it for fewer agents"
+                self.run(point, (len(run.forks) // 2, cause))  # which names a line that forks
             yield point
+
+    def _is_vast(self) -> bool:
+        """Whether random reports never take the same path twice, as they would within the limit."""
+        tree, random, agents = Tree[None](), Random(0), self.subject.template
+        draws = (
+            [Fraction(random.randint(-(10**6), 10**6), 999) for _ in agents] for _ in range(_PROBES)
+        )
+        return all(tree.add(self.run(_point_at(y))[0].forks, None) for y in draws)
 
     def run(self, point: Point, limit: tuple[float, str] = (inf, "")) -> tuple[Run, Output]:
         """Call the function. To be stuck on a path that cannot occur counts as raising."""
@@ -215,6 +227,7 @@ class _Route:
             sys.setrecursionlimit(depth)
             run.over = True
         subject.memory.review()
+        self._arms |= evaluator.arms_reached if evaluator else {}
         if isinstance(stuck := run.failure, Stuck) and not isinstance(stuck, TooLarge):
             stuck.profile = self._profile_on(run)
             if stuck.profile is None:
@@ -237,33 +250,42 @@ class _Route:
         return self.ledger.choose(diagram, tree.drawn(diagram, leaf)) + [zero] * (not faulty)
 
     def _profile_on(self, run: Run) -> Profile | None:
-        """Reports that take a run's path, or None if z3 shows that none do. In doubt, its point's."""
-        forks, point = run.forks, run.point
-        if any(name in self.ledger.makers for fork in forks for name in fork.form.coefficients):
-            names = [f"y{i}" for i in range(self.ledger.n)]
-            program = self.ledger.program([fork.form.term for fork in forks], Linear.of(0))
-            tests = program.encode(list(map(Linear.variable, names)), "t")
-            taken = all_of(
-                any_of(
-                    condition
-                    for sign, condition in (
-                        (BELOW, test < 0),
-                        (EQUAL, test == 0),
-                        (ABOVE, test > 0),
-                    )
-                    if sign & fork.signs(fork.answer)
-                )
-                for fork, test in zip(forks, tests.output, strict=True)
+        """Reports that take a run's path, or None if z3 shows that none do."""
+        tests = [(fork.form.term, fork.signs(fork.answer)) for fork in run.forks]
+        merged = any(name in self.ledger.makers for term, _ in tests for name in term.terms)
+        point = self._solve(tests, _EFFORT) if merged else "unknown"
+        if point == "unsat":
+            return None
+        return self.subject.profile(run.point if isinstance(point, str) else point)
+
+    def _solve(self, tests: Sequence[tuple[Linear, int]], effort: int) -> Point | str:
+        """Reports on which each term has one of its signs; or else "unsat" or "unknown"."""
+        names = [f"y{i}" for i in range(self.ledger.n)]
+        program = self.ledger.program([term for term, _ in tests], Linear.of(0))
+        encoded = program.encode(list(map(Linear.variable, names)), "t")
+        taken = all_of(
+            any_of(
+                c for sign, c in ((BELOW, t < 0), (EQUAL, t == 0), (ABOVE, t > 0)) if sign & signs
             )
-            left = min(self.subject.deadline - time.monotonic(), 10**6)
-            if (model := satisfy(tests.conditions & taken, names, left, _EFFORT)) == "unsat":
-                return None
-            point = _point_at([model[name] for name in names]) if isinstance(model, dict) else point
-        return self.subject.profile(point)
+            for t, (_, signs) in zip(encoded.output, tests, strict=True)
+        )
+        left = min(self.subject.deadline - time.monotonic(), 10**6)
+        model = satisfy(encoded.conditions & taken, names, left, effort)
+        return model if isinstance(model, str) else _point_at([model[name] for name in names])
+
+    def _rare_arms(self, points: list[Point]) -> Iterator[Point]:
+        """A point in each arm that none of these takes, where z3 soon finds one."""
+        flags = list({id(flag): flag for flag in self._arms.values()}.values())
+        program = self.ledger.program(flags, Linear.of(0))
+        runs = [program.run(self.subject.profile(point)) or () for point in points]
+        rare = [flag for k, flag in enumerate(flags) if flag.terms and not any(r[k] for r in runs)]
+        found = (self._solve([(flag, ABOVE)], _EFFORT // 10) for flag in rare[:_RARE_ARMS])
+        return (point for point in found if not isinstance(point, str))
 
     def _try_out(self, program: Program, points: list[Point]) -> None:
         """Hold the program against real runs. This guards against our bugs, and proves nothing."""
         subject, points = self.subject, points + list(map(_point_at, _trials(program)))
+        points += self._rare_arms(points[-20:])
         if self.basis == "source" and program.n <= FEW_AGENTS:
             with contextlib.suppress(Stuck):
                 plain = _Route(subject, "paths", merges=False)

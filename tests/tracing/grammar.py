@@ -133,6 +133,7 @@ RULES = {
         Pair({n}, {i}).shifted() | max(map(Pair, {s}, range(9))).place | cell.value | cell.moved
         Pair({n})._replace(place={i})[1] | sorted(map(Cell, {s}))[0].lift({n}).moved
         min((cell, other), key=operator.attrgetter("value")).lift({n}).start | Capped.at({n})({n})
+        dataclasses.replace(cell, value={n}).start | heapq.nsmallest(1, {s}, key=lambda t: {n})[0]
         Base({n}) - Base({n}) | table[{i}] | table.get({i}, {n}) | table.pop({i}, {n}) | third({i})
         sorted(zip({s}, {l}))[0][1] | sorted(zip({l}, y), key=operator.itemgetter(0))[-1][1]
         y[sorted(range(3), key=lambda t: ({n}, y[t]), reverse=True)[1]] | guarded(x[{i}][0])
@@ -141,6 +142,7 @@ RULES = {
         np.quantile({a}, F(1, 3)) | np.percentile({a}, 60, method="higher") | np.min({l})
         np.partition({a}, 1)[1] | {a}[np.argsort({a}, kind="stable")[1]] | y[np.argsort(y)[1]]
         y[np.argpartition(y, 1)[1]] | np.dot([1, 2, 1], {a}) | np.maximum(F({n}), {n})
+        np.subtract({a}, {n})[0] | np.clip({a}, max={n})[2] | np.quantile({l}, 0.5, method="lower")
         np.sort(np.array([{a}, {a}]), axis=0)[1, 2] | np.array({l})[0] | np.median({a}[:2])
     """,
     "i": """
@@ -156,13 +158,15 @@ RULES = {
         not {l} | {n} in {s} | {n} not in {l} | {i} in {0, 2} | {i} in table | {i} in range(2)
         ({n}, {n}) < ({n}, {n}) | {l} == {l} | {l} >= {l} | cell < other | cell == other
         cell is other | {w} is {w} | search({s}, {n}) is None | {c} is True | {n} < math.inf
-        all({c} for t in {s}) | any({c} for t in {s}) | any({s}) | isinstance({n}, F)
+        all({c} for t in {s}) | any({c} for t in {s}) | any({s})
+        isinstance({n}, F) | ({n} > 0) is False
         type({n}) is int | bool(({a} > {n}).any()) | bool(np.all({a} >= {a})) | {n} == None
         bool(np.sum({a} < {n}) >= 2) | bool((({a} > 0) & ~({a} > 1))[0])
     """,
     "l": """
-        {w} | {w} | list({s}) | [{n}, {n}] | [*{s}, {n}] | {l} + {l} | {l} * 2 | {l}[1:] | {l}[::-1]
-        {l}[:{i}] | [{n} for t in {s}] | [t for t in {s} if {c}] | sorted({s}) | {w}.copy()
+        {w} | {w} | list({s}) | [{n}, {n}] | [*{s}, {n}] | {l} + {l} | {l} * 2 | {l}[1:]
+        {l}[::-1] | {l}[:{i}] | [{n} for t in {s}] | [t for t in {s} if {c}] | sorted({s})
+        {w}.copy()
         [t - u for t in {s} for u in y[:2] if t != u] | sorted({s}, key=abs, reverse=True)
         sorted({s}, key=lambda t: {n}) | {l} if {c} else {l} | {l} or {l} | copy.copy({w})
         heapq.nsmallest(2, {s}) | heapq.nlargest(2, {s}, key=abs) | gather(*{s}, last={n})
@@ -173,11 +177,13 @@ RULES = {
     "s": """
         y | y | {l} | {l} | ({n}, {n}) | ({n} for t in {s}) | (t for t in {s} if {c}) | lazy | rest
         map(abs, {s}) | map(lambda t, u: t - u, {s}, y) | filter(lambda t: {c}, {s}) | tuple({s})
-        filter(None, {s}) | reversed({l}) | above(tuple({s}), {n}, {w}) | table.values() | Capped({n})
-        itertools.chain({s}, {s}) | itertools.accumulate({s}) | itertools.islice({l}, 2) | {a}
+        filter(None, {s}) | reversed({l}) | above(tuple({s}), {n}, {w}) | table.values()
+        Capped({n})
+        itertools.chain({s}, {s}) | itertools.accumulate({s}) | itertools.islice({s}, 2) | {a}
         itertools.takewhile(lambda t: {c}, {s}) | itertools.starmap(min, itertools.pairwise({l}))
         map(max, itertools.combinations({s}, 2)) | map(sum, itertools.product(y[:2], {s}))
         (t + k for k, t in enumerate({s}, 1)) | (t - u for t, u in zip(y, {s}, strict=True))
+        (t - u for t, u in zip({l}, ({w}.pop() for _ in y if {c}))) | map(min, {s}, {s})
         itertools.chain.from_iterable([{s}, {s}]) | itertools.repeat({n}, 2) | range({i})
     """,
     "a": """
@@ -188,7 +194,8 @@ RULES = {
     """,
     "B": """
         {v} = {n} | {v} = {n} | {v} += {n} | {v}, {v} = {n}, {n} | {v}, *{w} = {s} | k = {i}
-        {w} = {l} | {w} += (t for t in y if {c}) | {w}.append({n}) | {w}.append({n}) | {w}.extend({l}) | {w}.sort()
+        {w} = {l} | {w} += (t for t in y if {c}) | {w}.append({n}) | {w}.extend({l})
+        {w}.sort()
         {w}[{i}] = {n} | {w}[{i}] -= {n} | {w}.insert({i}, {n}) | {w}.reverse() | del {w}[{i}]
         {w}.remove({n}) | {w}[:1] = {s} | {w}.sort(key=lambda t: -t) | {w}.clear() | {v}: F = {n}
         table[{i}] = {n} | table.setdefault({i}, {n}) | table.update({0: {n}}) | cell.lift({n})
@@ -202,7 +209,7 @@ RULES = {
         for t in tuple(y):;  {B} | for {v} in list({s}):;  {B};  if {c}:;    break;else:;  {B}
         for k, t in enumerate(y):;  if {c}:;    continue;  {B}
         for {v} in {s}:;  if {c}:;    {v} += 1;    break;  elif {c}:;    return ({n},)
-        for t in y[:2]:;  for k in (0, 1):;    if {c}:;      break;    {B};  else:;    continue;  break
+        for t in y:;  for k in (0, 1):;    if {c}:;      break;  else:;    continue;  {B};  break
         turns = 0;while turns < 3 and {c}:;  turns += 1;  {v} -= 1;else:;  {v} = {n}
         def late(t={n}):;  if {c}:;    return t;  return {v}
     """,

@@ -15,7 +15,7 @@ from exactsp.geometry.linalg import to_fraction
 from exactsp.programs.terms import Linear
 from exactsp.tracing.fingerprint import fingerprint
 from exactsp.tracing.paths import Tree
-from exactsp.tracing.source import sorting
+from exactsp.tracing.source.models import sorting
 from exactsp.tracing.state import code
 from exactsp.tracing.values.ledger import Ledger
 from exactsp.tracing.values.run import Run
@@ -209,6 +209,12 @@ def test_a_bug_on_a_sliver_shows_on_the_functions_own_paths(monkeypatch):
     monkeypatch.setattr(sorting, "ranked", lambda run, values, ranks: values)
     sliver = lambda x, y: (min(y[0], y[0] + abs(y[1] - 7 * y[2] - 12345) - F(1, 10**9)),)  # noqa: E731
     assert agrees(sliver, 3).basis == "paths"
+
+
+def test_a_bug_in_a_rare_arm_shows_among_many_agents(monkeypatch):
+    monkeypatch.setattr(sorting, "ranked", lambda run, values, ranks: values)
+    rare = lambda x, y: (max(y[:2]) if y[1] - 7 * y[0] == 12345 and y[0] > 0 else y[2],)  # noqa: E731
+    assert agrees(rare, 9).basis == "paths"
 
 
 def test_forks_that_change_between_runs_are_caught(monkeypatch):

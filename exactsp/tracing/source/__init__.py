@@ -4,10 +4,9 @@ Take `low = 0` and then `if y[0] < y[1]: low = y[0]`. The test is a *condition*,
 `Machine` runs each arm from the same state and joins what they wrote, so `low` becomes one new
 value of the program: y[0] where the condition holds, and 0 elsewhere. No path is forked.
 
-From the bottom up: `conditions`, `merging` and `machine` are that core. `native`, `iteration`,
-`operators` and `access` give values Python's meaning. `sorting`, `models`, `prelude` and
-`arrays` stand for library functions. `syntax` finds the source, `evaluator` walks it, and
-`calls` ties all this together.
+`conditions`, `merging` and `machine` are that core. `native`, `iteration`, `operators`, `text` and
+`access` give values Python's meaning, and `models/` stands for library functions. `syntax` finds
+the source, `evaluator` walks it, and `calls` is the way in.
 
 It is a closed world. Whatever is not provided for here ends the route, by `Run.refuse`.
 """

@@ -9,7 +9,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from exactsp.tracing.refusals import Unlisted
-from exactsp.tracing.source import prelude
 from exactsp.tracing.source.iteration import collect, users_method
 from exactsp.tracing.source.machine import DICTS, Machine, is_array
 from exactsp.tracing.source.merging import (
@@ -21,6 +20,7 @@ from exactsp.tracing.source.merging import (
     is_record,
     special_methods,
 )
+from exactsp.tracing.source.models import prelude
 from exactsp.tracing.source.native import (
     HOLDERS,
     SCALARS,
@@ -48,7 +48,7 @@ def by_key(m: Machine, name: str, holder: Any, *rest: Any) -> Any:
     if kind is Either:
         return m.each(holder, lambda option: by_key(m, name, option, *rest), numbers=True)
     if kind is Typed or (is_array(holder) and is_symbolic(m, (holder, rest))):
-        from exactsp.tracing.source import arrays
+        from exactsp.tracing.source.models import arrays
 
         return arrays.by_key(m, name, holder, *rest)
     if id(holder) in m.instances and (method := users_method(m, holder, name)):
@@ -68,6 +68,7 @@ def by_key(m: Machine, name: str, holder: Any, *rest: Any) -> Any:
         rest = key, compact(m, collect(m, rest[1]))
     if name in _CHANGES and kind in HOLDERS:
         m.touch(holder)
+        m.removals[id(holder)] += name in ("pop", "__delitem__", "clear")
     result = m.attempt(m.attempt(getattr, compact(m, holder), name), *rest)
     return m.own(result) if type(key) is slice and type(result) is list else result
 
@@ -87,7 +88,7 @@ def attribute(m: Machine, value: Any, name: str) -> Any:
     if kind is Either:
         return m.each(value, lambda option: attribute(m, option, name), numbers=True)
     if kind is Typed or is_array(value):
-        from exactsp.tracing.source import arrays
+        from exactsp.tracing.source.models import arrays
 
         return arrays.attribute(m, value, name)
     if kind in SCALARS or kind in HOLDERS or (kind is types.ModuleType and name in vars(value)):

@@ -3,21 +3,23 @@
 import collections
 import itertools
 import operator
+import statistics
 import sys
 import types
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import partial
+from importlib import import_module
 from typing import Any
 
 from exactsp.programs.terms import Linear
-from exactsp.tracing.refusals import Stuck
-from exactsp.tracing.source import models, prelude
+from exactsp.tracing.refusals import Stuck, Unlisted
 from exactsp.tracing.source.access import attribute, by_key, construct, fill_dataclass
 from exactsp.tracing.source.conditions import first_of
 from exactsp.tracing.source.evaluator import Frame
 from exactsp.tracing.source.iteration import Stream, pulled, users_method
 from exactsp.tracing.source.machine import DICTS, Machine, is_array
 from exactsp.tracing.source.merging import MISSING, Either, Typed, is_record, solid
+from exactsp.tracing.source.models import MODELS, prelude
 from exactsp.tracing.source.native import (
     UNBOUND_METHODS,
     Closure,
@@ -33,20 +35,12 @@ from exactsp.tracing.state.inventory import Inventory
 from exactsp.tracing.values.run import Run
 
 _MOST_DEPTH = 200
+#: Library functions whose own source is in the subset.
+_READ = statistics.median, statistics.median_low, statistics.median_high, statistics.quantiles
 #: Their classes and compiled functions do nothing with an iterator but draw on it.
 _DRAWING = "itertools", "collections", "numpy"
 #: What was found for each function's code, which is held so that its `id` stays its own.
 _definitions: dict[int, tuple[types.CodeType, Definition | str]] = {}
-
-
-@cache
-def _models(with_numpy: bool) -> dict[int, tuple[Any, models.Model]]:
-    table = list(models.table())
-    if with_numpy:
-        from exactsp.tracing.source import arrays
-
-        table += arrays.table()
-    return {id(real): (real, model) for real, model in table}
 
 
 def _is_for(method: Any, kind: type) -> bool:
@@ -61,13 +55,15 @@ def _is_for(method: Any, kind: type) -> bool:
 class Evaluator(Machine):
     def __init__(self, run: Run, inventory: Inventory) -> None:
         super().__init__(run, inventory)
-        self._models, self._depth = _models("numpy" in sys.modules), 0
+        self._depth = 0
+        for name in ("iterators", "output", "sorting", *["arrays"] * ("numpy" in sys.modules)):
+            import_module(f"{__package__}.models.{name}")
         run.evaluate = self._answer
 
     def _answer(
         self, function: Any, arguments: Sequence[Any], check: Callable[[Any], Any]
     ) -> list[Any]:
-        """A user's function on these arguments, through a `check` that makes numbers of its answer."""
+        """Call a user's function. `check` makes a list of numbers from its answer, or raises."""
         for part in parts(self, arguments[:-1]):
             self.own(part, changeable=False)
 
@@ -92,10 +88,8 @@ class Evaluator(Machine):
 
     def call(self, callee: Any, /, *arguments: Any, **options: Any) -> Any:
         kind = type(callee)
-        if found := self._models.get(id(callee)):
-            if kind in UNBOUND_METHODS and not _is_for(callee, type(arguments[0])):
-                return native(self, callee, *arguments, **options)
-            return found[1](self, *arguments, **options)
+        if id(callee) in MODELS:
+            return self._model(callee, arguments, options)
         if kind is Either:
             return self.each(callee, lambda option: self.call(option, *arguments, **options), True)
         if kind is Closure or (kind is types.FunctionType and self._reads(callee)):
@@ -124,7 +118,7 @@ class Evaluator(Machine):
                 unbound = getattr(
                     getattr(callee, "__objclass__", type(holder)), callee.__name__, None
                 )
-                if id(unbound) in self._models:
+                if id(unbound) in MODELS:
                     return self.call(unbound, holder, *arguments, **options)
         if (
             kind in (operator.itemgetter, operator.attrgetter)
@@ -145,8 +139,22 @@ class Evaluator(Machine):
             arguments = tuple(map(self._native_iterator, arguments))
         return native(self, callee, *arguments, **options)
 
+    def _model(self, callee: Any, arguments: Sequence[Any], options: dict[str, Any]) -> Any:
+        if arguments and type(first := arguments[0]) is Either and not first.numeric:
+            return self.each(first, lambda v: self.call(callee, v, *arguments[1:], **options))
+        if type(callee) in UNBOUND_METHODS and not (arguments and _is_for(callee, type(first))):
+            return native(self, callee, *arguments, **options)
+        try:
+            return MODELS[id(callee)][1](self, callee, *arguments, **options)
+        except Exception:
+            named = f" with {', '.join(options)}=" if options else ""
+            self.run.refuse(
+                f"calls {callee.__name__}{named} in a way that the subset lacks; pass less",
+                Unlisted,
+            )
+
     def _reads(self, function: types.FunctionType) -> bool:
-        ours = function.__globals__ is vars(prelude) or function in models.READ
+        ours = function.__globals__ is vars(prelude) or function in _READ
         return ours or self.inventory.is_users(function)
 
     def _enter(self, callee: Any, arguments: Sequence[Any], options: dict[str, Any]) -> Any:

@@ -1,8 +1,11 @@
 """Walking the syntax tree: what each statement and expression does, in Python's own order."""
 
+import __future__
+
 import ast
 import builtins
 import operator
+import sys
 import types
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -12,13 +15,21 @@ from typing import Any
 from exactsp.core.source import line_name
 from exactsp.tracing.source.access import attribute, by_key, set_attribute
 from exactsp.tracing.source.conditions import conditional
-from exactsp.tracing.source.iteration import Body, Stream, collect, iterate, stream
+from exactsp.tracing.source.iteration import (
+    Body,
+    Stream,
+    can_pull,
+    collect,
+    iterate,
+    pulled,
+    stream,
+)
 from exactsp.tracing.source.machine import DICTS, UNBOUND, Machine, Scope
 from exactsp.tracing.source.merging import Either, shapes_of
-from exactsp.tracing.source.models import contains
 from exactsp.tracing.source.native import Closure, compact, distribute, native
-from exactsp.tracing.source.operators import BINARY, boolean, identical, operate, shown, truth
+from exactsp.tracing.source.operators import BINARY, boolean, identical, operate, truth
 from exactsp.tracing.source.syntax import Definition, Signature, bound_name, targets
+from exactsp.tracing.source.text import shown
 
 _NODES = "Add Sub Mult Div FloorDiv Mod Pow MatMult BitAnd BitOr BitXor LShift RShift"
 _NAMES = dict(zip(_NODES.split(), BINARY, strict=True))
@@ -28,11 +39,15 @@ _CONVERSIONS = {ord("s"): str, ord("r"): repr, ord("a"): ascii}
 #: The most turns of one `while` loop that may begin inside a branch on the reports.
 MOST_TURNS = 300
 
-_signature = cache(Signature)
+_signature, _line = cache(Signature), cache(line_name)
 
 
 def _operator(node: ast.AST, prefix: str = "") -> Any:
     return getattr(operator, f"__{prefix}{_NAMES[type(node).__name__]}__")
+
+
+def _not(m: Machine, value: Any) -> Any:
+    return boolean(m, conditional(truth(m, value), False, True))
 
 
 def _nothing() -> None:
@@ -109,7 +124,9 @@ class Frame:
                 getattr, (function.__closure__ or ())[free.index(name)], "cell_contents"
             )
         else:
-            value = function.__globals__.get(name, function.__builtins__.get(name, UNBOUND))
+            value = function.__globals__.get(name, UNBOUND)
+            if value is UNBOUND:
+                value = function.__builtins__.get(name, UNBOUND)  # type: ignore[attr-defined]
         if value is UNBOUND or (type(value) is Either and id(UNBOUND) in shapes_of(value)):
             return m.each(value, lambda option: m.fault() if option is UNBOUND else option)
         return value
@@ -147,6 +164,8 @@ class Frame:
 
     def block(self, statements: Sequence[ast.stmt], loop: Any) -> None:
         """`loop` has the targets of `break` and `continue`."""
+        if statements and self.is_users:
+            self.m.note(statements[0])
         for statement in statements:
             self._at(statement)
             self.execute(statement, loop)
@@ -164,10 +183,10 @@ class Frame:
                     partial(self.block, yes, loop),
                     partial(self.block, no, loop),
                 )
-            case ast.Return(source):
-                m.exit(self, source and value(source))
-            case ast.Expr(ast.Yield(source)):
-                self._yield(source and value(source))
+            case ast.Return(given):
+                m.exit(self, given and value(given))
+            case ast.Expr(ast.Yield(given)):
+                self._yield(given and value(given))
             case ast.Expr(ast.YieldFrom(source)):
                 iterate(m, value(source), self._yield)
             case ast.Expr(source):
@@ -176,7 +195,7 @@ class Frame:
                 self._update(
                     place, lambda old: operate(m, _operator(operation, "i"), old, value(source))
                 )
-            case ast.AnnAssign(place, _, source) if source:
+            case ast.AnnAssign(place, _, ast.expr() as source):
                 self.assign(place, value(source))
             case ast.For() | ast.While():
                 m.until(exits := object(), partial(self._loop, node, exits, loop))
@@ -261,16 +280,11 @@ class Frame:
         defaults = tuple(map(self.value, given.defaults))
         pairs = zip(given.kwonlyargs, given.kw_defaults, strict=True)
         keywords = {name.arg: self.value(default) for name, default in pairs if default}
-        notes = [getattr(part, "annotation", None) for part in ast.walk(given)] + [
-            getattr(node, "returns", None)
-        ]
-        if any(
-            isinstance(part, ast.Call | ast.NamedExpr)
-            for note in notes
-            if note
-            for part in ast.walk(note)
-        ):
-            self.m.run.refuse("computes in an annotation; name a type there")
+        postponed = self.function.__code__.co_flags & __future__.annotations.compiler_flag
+        if isinstance(node, ast.FunctionDef) and not postponed and sys.version_info < (3, 14):
+            ordered = *given.args, *given.posonlyargs, given.vararg, *given.kwonlyargs, given.kwarg
+            for note in filter(None, [*(one and one.annotation for one in ordered), node.returns]):
+                self.value(note)  # type: ignore[arg-type]
         return self.closure(node, defaults, keywords)
 
     def value(self, node: ast.expr) -> Any:
@@ -297,15 +311,17 @@ class Frame:
             case ast.List(parts):
                 return m.own(self._items(parts))
             case ast.IfExp(test, yes, no):
-                return m.branch(truth(m, value(test)), partial(value, yes), partial(value, no))
+                return m.branch(
+                    truth(m, value(test)), partial(self._arm, yes), partial(self._arm, no)
+                )
             case ast.BoolOp(operation, [first, *rest]):
                 left, more = value(first), ast.BoolOp(operation, rest) if rest[1:] else rest[0]
-                arms = [partial(value, more), lambda: left]
+                arms: list[Any] = [partial(value, more), lambda: left]
                 return m.branch(
                     truth(m, left), *(arms if type(operation) is ast.And else arms[::-1])
                 )
             case ast.UnaryOp(ast.Not(), operand):
-                return boolean(m, conditional(truth(m, value(operand)), False, True))
+                return _not(m, value(operand))
             case ast.UnaryOp(operation, operand):
                 return operate(m, _operator(operation), value(operand))
             case ast.Slice(low, high, step):
@@ -325,11 +341,11 @@ class Frame:
                 return m.call(dict, self._generator(ast.Tuple([key, element]), loops))
             case ast.Dict(keys, elements):
                 made = m.own({})
-                for key, element in zip(keys, elements, strict=True):
+                for label, element in zip(keys, elements, strict=True):
                     m.call(
                         dict.update,
                         made,
-                        [(value(key), value(element))] if key else self._mapping(element),
+                        [(value(label), value(element))] if label else self._mapping(element),
                     )
                 return made
             case ast.Set(parts):
@@ -350,6 +366,11 @@ class Frame:
                     spec,
                 )
         m.run.refuse("uses an expression that the subset lacks; write it out")
+
+    def _arm(self, node: ast.expr) -> Any:
+        if self.is_users:
+            self.m.note(node)
+        return self.value(node)
 
     def _items(self, parts: Sequence[ast.expr]) -> list[Any]:
         items: list[Any] = []
@@ -377,11 +398,11 @@ class Frame:
             right = self.value(node)
         if searched or kind in (ast.Is, ast.IsNot):
             result = (
-                contains(m, right, left)
+                m.call(operator.contains, right, left)
                 if searched
                 else distribute(m, (left, right), partial(identical, m))
             )
-            result = m.call(operator.not_, result) if kind in (ast.NotIn, ast.IsNot) else result
+            result = _not(m, result) if kind in (ast.NotIn, ast.IsNot) else result
         else:
             result = operate(m, _operator(operations[0]), left, right)
         if not rights[1:]:
@@ -423,28 +444,23 @@ class Frame:
         return m.call(callee, *compact(m, collect(m, *lone) if lone else arguments), **options)
 
     def _generator(self, element: ast.expr, loops: Sequence[ast.comprehension]) -> Stream:
-        m, source = self.m, stream(self.m, self.value(loops[0].iter))
+        m, first = self.m, self.value(loops[0].iter)
+        frame = self.inner(targets([loop.target for loop in loops]), {}, first="")
 
-        def run(consumer: Body) -> None:
-            frame = self.inner(targets([loop.target for loop in loops]), {}, first="")
+        def turn(consumer: Body, depth: int, item: Any) -> Any:
+            frame.assign(loops[depth].target, item)
+            return passed(consumer, depth, loops[depth].ifs)
 
-            def turn(depth: int, item: Any) -> None:
-                frame.assign(loops[depth].target, item)
-                passed(depth, loops[depth].ifs)
+        def passed(consumer: Body, depth: int, tests: Sequence[ast.expr]) -> Any:
+            if tests:
+                rest = partial(passed, consumer, depth, tests[1:])
+                return m.branch(truth(m, frame.value(tests[0])), rest, _nothing)
+            if loops[depth + 1 :]:
+                inner = partial(turn, consumer, depth + 1)
+                return iterate(m, frame.value(loops[depth + 1].iter), inner)
+            return consumer(frame.value(element))
 
-            def passed(depth: int, tests: Sequence[ast.expr]) -> None:
-                if tests:
-                    m.branch(
-                        truth(m, frame.value(tests[0])), partial(passed, depth, tests[1:]), _nothing
-                    )
-                elif depth + 1 < len(loops):
-                    iterate(m, frame.value(loops[depth + 1].iter), partial(turn, depth + 1))
-                else:
-                    consumer(frame.value(element))
-
-            iterate(m, source, partial(turn, 0))
-
-        return Stream(m, run)
-
-
-_line = cache(line_name)
+        if can_pull(first) and not loops[1:] and not loops[0].ifs:
+            return Stream(m, (turn(lambda v: v, 0, item) for item in pulled(m, first)))
+        source = stream(m, first)
+        return Stream(m, lambda consumer: iterate(m, source, partial(turn, consumer, 0)))

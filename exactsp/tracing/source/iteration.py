@@ -4,6 +4,7 @@ A generator is run by its one consumer, whose body it calls at each `yield`, so 
 branch is an item that is there on some reports only.
 """
 
+import gc
 import types
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -19,7 +20,7 @@ Body = Callable[[Any], Any]
 class Stream(Opaque):
     """An iterator. Either its items can be pulled one by one, or it pushes them all."""
 
-    cause = "uses an iterator twice, or where the subset cannot follow it; make a list of it first"
+    cause = "uses an iterator twice, or passes it where the subset cannot follow; make a list of it"
 
     def __init__(self, m: Machine, source: Iterator[Any] | Callable[[Body], Any]) -> None:
         self.source, self.born = source, m.clock
@@ -90,11 +91,8 @@ def collect(m: Machine, source: Any, key: Body | None = None, hold: bool = False
         m.touch(items)
         items.append(entry)
 
-    m.held.append(held)
-    try:
+    with m.holding(held):
         iterate(m, source, add)
-    finally:
-        m.held.pop()
     return items
 
 
@@ -111,11 +109,11 @@ def _draws(m: Machine, source: Stream) -> Iterator[Any]:
 
 
 def _entries(m: Machine, source: Any) -> Iterator[Any]:
-    kind = type(source)
+    kind: Any = type(source)
     if kind is list:
         return _of_list(m, source)
     if kind in DICTS or kind in VIEWS:
-        return _of_dict(m, source if kind in DICTS else source.mapping, kind)
+        return _of_dict(m, source if kind in DICTS else gc.get_referents(source)[0], kind)
     if kind is Typed:
         return (Typed(row) if is_array(row) else row for row in source.entries)
     if kind in (range, str, set, frozenset) or is_record(kind) or is_array(source):
@@ -143,11 +141,11 @@ def _of_list(m: Machine, items: list[Any]) -> Iterator[Any]:
 
 
 def _of_dict(m: Machine, mapping: Any, kind: type) -> Iterator[Any]:
-    keys = list(mapping)
+    keys, removals = list(mapping), m.removals[id(mapping)]
 
     def entries() -> Iterator[Any]:
         for key in [*keys, MISSING]:
-            if not alike(keys, list(mapping)):
+            if m.removals[id(mapping)] > removals or not alike(keys, list(mapping)):
                 m.run.refuse("changes a dictionary that it is going through; go through a copy")
             if key is not MISSING:
                 yield (

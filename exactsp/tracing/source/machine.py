@@ -8,12 +8,13 @@ with its condition and its state, until the construct that it leaves is over.
 import contextlib
 import sys
 import types
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NoReturn
 
+from exactsp.programs.terms import Linear
 from exactsp.tracing.source.conditions import (
     Condition,
     Facts,
@@ -100,12 +101,15 @@ class Machine(Steps):
         #: The instances of users' classes among them.
         self.instances: set[int] = set()
         #: Those that may not change for the moment.
-        self.held: list[set[int]] = []
+        self._held: list[set[int]] = []
+        #: How often each dictionary may have lost a key, which spoils its iterators.
+        self.removals = Counter[int]()
         #: The time, and the birth of the oldest object written since this was last reset.
         self.clock = self.oldest = 0
         self._snapshots: list[_Snapshot] = []
         self._arms: list[tuple[Choice, int]] = []
         self._facts: Facts = {}
+        self.arms_reached: dict[Hashable, Linear] = {}
         self.exits: list[_End] = []
         #: Whether the function that is running was called by an iterator such as `map`.
         self.in_iterator = False
@@ -122,14 +126,23 @@ class Machine(Steps):
         born = holder.born if type(holder) is Scope else self.born.get(id(holder))
         if born is None:
             self.run.refuse("changes an object that it did not make itself; change a copy")
-        if any(id(holder) in held for held in self.held):
-            self.run.refuse("changes an item after an iterator has given it; give a copy")
+        if any(id(holder) in held for held in self._held):
+            self.run.refuse("changes an item that is still being sorted or added; use a copy")
         self.oldest, saved = min(self.oldest, born), None
         for snapshot in reversed(self._snapshots):
             if snapshot.time < born or id(holder) in snapshot.saved:
                 break
             saved = saved or (holder, contents(holder) if before is None else before)
             snapshot.saved[id(holder)] = saved
+
+    @contextlib.contextmanager
+    def holding(self, held: set[int]) -> Iterator[None]:
+        """Let no object change whose `id` is, or comes to be, in the set."""
+        self._held.append(held)
+        try:
+            yield
+        finally:
+            self._held.pop()
 
     def write(self, holder: Any, held: Any) -> None:
         if alike(now := contents(holder), held):
@@ -154,6 +167,13 @@ class Machine(Steps):
     def guarded(self, since: int = 0) -> bool:
         """Whether another way through the function, left since that time, is yet to be joined."""
         return bool(self._snapshots) and self._snapshots[-1].time >= since
+
+    def note(self, arm: Hashable) -> None:
+        """Keep a flag for where an arm of the source is first reached, to try a real run there."""
+        if self._arms and arm not in self.arms_reached:
+            missed = [end.condition for end in self.exits]
+            missed += [conditional(c.guard(i), False, True) for c, i in self._arms if not c.lazy]
+            self.arms_reached[arm] = self.flag(first_of(missed, [False] * len(missed), True))
 
     def commit(self) -> None:
         """Fork the whole run, so that this arm is the one really taken, or else end it."""
@@ -243,7 +263,7 @@ class Machine(Steps):
         if not (live := [end for end in ends if end is not MISSING]):
             raise Ended
         self._facts = facts if live[1:] else live[0].facts
-        changed = {}
+        changed: dict[int, tuple[Any, Any]] = {}
         for end in live:
             assert end.state is not None
             self._snapshots.remove(end.state)

@@ -6,6 +6,7 @@ keeps its identity inside an `Either`, so a join never fails and never guesses.
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, NoReturn
 
@@ -27,7 +28,7 @@ MISSING: Any = object()
 
 
 class Opaque:
-    """A value of the evaluator's own. Should one reach native code, it can be moved but not used."""
+    """A value of the evaluator's own. Native code could move one, but not use it."""
 
     cause = "uses a value that depends on the reports in a way that the subset lacks; simplify it"
 
@@ -137,7 +138,9 @@ def split(steps: Steps, value: Any) -> Any:
         return value
     ledger, listed = steps.ledger, possible(value)[1]
     options = {exact(v): v for _, v in listed}
-    if len(options) < len(listed) or isinstance(options.get(0), float):  # 0.0 could be -0.0
+    if len(options) < len(listed) or isinstance(
+        options.get(Fraction(0)), float
+    ):  # 0.0 could be -0.0
         return value
     order, flag = sorted(options, reverse=True), steps.conditions.get(id(value._term))
     if flag is not None and order == [1, 0]:
@@ -163,7 +166,7 @@ def special_methods(kind: type) -> set[str]:
     return {name for name, v in members if name[:2] == "__" and hasattr(type(v), "__get__")}
 
 
-def shapes_of(value: Any) -> list[Hashable]:
+def shapes_of(value: Any) -> list[Any]:
     if type(value) is Either and not value.numeric:
         return [shape for option in value.options for shape in shapes_of(option)]
     if type(value) is Either or is_number(value):

@@ -35,7 +35,7 @@ from exactsp.tracing.state.watch import watching
 from exactsp.tracing.values.traced import is_traced
 
 SCALARS = {type(None), bool, int, float, complex, str, bytes, range, Fraction, Decimal, type(...)}
-VIEWS = type({}.keys()), type({}.values()), type({}.items())
+VIEWS: tuple[Any, ...] = type({}.keys()), type({}.values()), type({}.items())
 HOLDERS = (list, set, *DICTS)
 BOUND = types.MethodType, types.BuiltinMethodType, types.MethodWrapperType
 #: These are no more than their parts.
@@ -125,9 +125,11 @@ def is_plain(m: Machine, part: Any) -> bool:
     if kind.__module__.startswith("exactsp.mechanisms"):
         return bool(getattr(part, "is_builtin", True))
     numpy: Any = sys.modules.get("numpy")
+    if numpy and kind is numpy.ufunc:  # one from `frompyfunc` calls what it was given
+        return getattr(numpy, part.__name__, None) is part
     return bool(numpy) and (
         is_array(part)
-        or issubclass(kind, (numpy.number, numpy.bool_, numpy.dtype, numpy.ufunc, type(numpy.sum)))
+        or issubclass(kind, (numpy.number, numpy.bool_, numpy.dtype, type(numpy.sum)))
     )
 
 
@@ -140,6 +142,10 @@ def _holders(m: Machine, found: Sequence[Any]) -> list[Any]:
         or id(part) in m.instances
         or (is_array(part) and part.base is None)
     ]
+
+
+def _layouts(found: Sequence[Any]) -> list[Any]:
+    return [(a.shape, a.strides, a.dtype, a.flags.writeable) for a in filter(is_array, found)]
 
 
 def keep(m: Machine, value: Any, changeable: bool = True) -> Any:
@@ -188,11 +194,13 @@ def distribute(
     m: Machine, values: Sequence[Any], work: Callable[..., Any], numbers: bool = False
 ) -> Any:
     """`work(*values)`, on each option of each of them."""
-    for k, value in enumerate(values):
-        value = split(m, value) if numbers else value
-        if type(value) is Either and (numbers or not value.numeric):
-            break
-    else:
+    chosen = (
+        (k, value)
+        for k, value in enumerate(split(m, v) if numbers else v for v in values)
+        if type(value) is Either and (numbers or not value.numeric)
+    )
+    k, value = next(chosen, (0, None))
+    if value is None:
         return work(*values)
     before, after = values[:k], values[k + 1 :]
     return m.each(value, lambda v: distribute(m, [*before, v, *after], work, numbers), numbers)
@@ -215,7 +223,7 @@ def _call(m: Machine, function: Any, names: list[str], reports: bool, *values: A
         values = tuple(settled(m, value, reports) for value in values)
         found = list(parts(m, (function, values)))
     plain = all(is_plain(m, part) for part in found)
-    for part in filter(_is_own, found):
+    for part in sorted(filter(_is_own, found), key=is_traced):
         if not is_traced(part):
             part.refuse()
         if not (reports and plain):
@@ -227,6 +235,7 @@ def _call(m: Machine, function: Any, names: list[str], reports: bool, *values: A
         m.run.refuse(f"calls native code, and {m.inventory.native_objection}")
     if not plain and m.guarded():
         m.commit()
+    layouts = _layouts(found)
     held = [(holder, contents(holder)) for holder in _holders(m, found)]
     count, watch = (
         len(values) - len(names),
@@ -243,6 +252,9 @@ def _call(m: Machine, function: Any, names: list[str], reports: bool, *values: A
                     if type(holder) is set and m.guarded():
                         m.run.refuse("changes a set inside a branch on the reports; use a list")
                     m.touch(holder, before)
+                    m.removals[id(holder)] += 1
+    if layouts != _layouts(found):
+        m.run.refuse("changes the shape or the flags of an array; make a new one")
     if m.run.failure:
         raise m.run.failure
     if not plain and any(not where.cached for where, _ in m.inventory.changes()):

@@ -1,4 +1,4 @@
-"""Truth, arithmetic, comparisons, `is`, and text, on the evaluator's values."""
+"""Truth, arithmetic, comparisons and `is`, on the evaluator's values."""
 
 import dataclasses
 import inspect
@@ -10,15 +10,12 @@ from itertools import product
 from typing import Any
 
 from exactsp.tracing.refusals import Unlisted
-from exactsp.tracing.source import prelude
 from exactsp.tracing.source.conditions import Condition, first_of, has_sign
 from exactsp.tracing.source.iteration import Stream, users_method
 from exactsp.tracing.source.machine import DICTS, Machine, is_array
 from exactsp.tracing.source.merging import (
-    TEXT,
     Either,
     Maybe,
-    Opaque,
     Typed,
     Unknown,
     is_record,
@@ -26,17 +23,18 @@ from exactsp.tracing.source.merging import (
     special_methods,
     split,
 )
+from exactsp.tracing.source.models import prelude
 from exactsp.tracing.source.native import (
     BOUND,
     SCALARS,
     VIEWS,
     Closure,
     distribute,
-    is_plain,
     is_symbolic,
     native,
     parts,
 )
+from exactsp.tracing.source.text import shown
 from exactsp.tracing.values.run import ABOVE, BELOW, EQUAL
 from exactsp.tracing.values.traced import (
     LINEAR,
@@ -100,7 +98,7 @@ def operate(m: Machine, real: Callable[..., Any], *operands: Any) -> Any:
 
 def _operate(m: Machine, real: Any, *operands: Any) -> Any:
     if len(operands) != 2 - (real in UNARY):
-        m.fault()
+        return native(m, real, *operands)
     operands, plain = tuple(map(solid, operands)), IN_PLACE.get(real, real)
     a, b, kinds = operands[0], operands[-1], set(map(type, operands))
     if all(is_number(value) or type(value) is float for value in operands):
@@ -114,7 +112,7 @@ def _operate(m: Machine, real: Any, *operands: Any) -> Any:
     if not is_symbolic(m, operands) and not any(id(v) in m.instances for v in operands):
         return native(m, real, *operands)
     if Typed in kinds or any(map(is_array, operands)):
-        from exactsp.tracing.source import arrays
+        from exactsp.tracing.source.models import arrays
 
         return arrays.operate(m, real, *operands)
     if (type(a) is str and plain is operator.mod) or (
@@ -145,7 +143,7 @@ def compared_fields(value: Any, name: str) -> list[str]:
     code = getattr(vars(owner).get(f"__{name}__"), "__code__", None)
     if code is None or "__create_fn__" not in code.co_qualname:
         return []
-    return [field.name for field in dataclasses.fields(owner) if field.compare]  # type: ignore[arg-type]
+    return [field.name for field in dataclasses.fields(owner) if field.compare]
 
 
 def _on_numbers(m: Machine, real: Any, *operands: Any) -> Any:
@@ -162,11 +160,11 @@ def _on_numbers(m: Machine, real: Any, *operands: Any) -> Any:
         floats = any(issubclass(kind, float) for kind in kinds[0] | kinds[1])
         exactly = not floats and (real is not operator.truediv or {Fraction} in kinds)
     curved = is_traced(b) and (real is operator.truediv or (real is operator.mul and is_traced(a)))
-    for k in reversed(range(len(operands))) if curved or not exactly else ():
-        if type(few := split(m, operands[k])) is Either:
-            return m.each(
-                few, lambda v, k=k: operate(m, real, *operands[:k], v, *operands[k + 1 :]), True
-            )  # type: ignore[misc]
+    few = [split(m, value) for value in operands] if curved or not exactly else []
+    if few and type(few[-1]) is Either:
+        return m.each(few[-1], partial(operate, m, real, *operands[:-1]))
+    if few and type(few[0]) is Either:
+        return m.each(few[0], lambda value: operate(m, real, value, b))
     if real in LINEAR and is_number(a) and is_number(b):
         if real is operator.truediv and type(b) in (int, Fraction) and not b and not is_foreign(a):
             m.fault()
@@ -176,7 +174,7 @@ def _on_numbers(m: Machine, real: Any, *operands: Any) -> Any:
 
 def relation(m: Machine, real: Any, a: Any, b: Any) -> tuple[Condition, Any]:
     """A comparison of two numbers, and the type of its result."""
-    kinds = {bool}
+    kinds: set[type] = {bool}
     if is_foreign(a) or is_foreign(b):  # NumPy rounds and overflows, so try every pair
         if not possible(a)[0] and not possible(b)[0] and is_number(a) and is_number(b):
             pairs = [(p, q) for (_, p), (_, q) in product(possible(a)[1], possible(b)[1])]
@@ -209,38 +207,3 @@ def identical(m: Machine, a: Any, b: Any) -> Any:
     if {type(a), type(b)} & {Unknown, Typed} or (loose and not given and types_of(a) & types_of(b)):
         m.run.refuse("tests identity with `is`; use ==")
     return a is b
-
-
-def require_quiet(m: Machine, values: Any) -> None:
-    """Refuse values whose text would come from the user's code."""
-    for part in parts(m, values):
-        own = any(users_method(m, part, f"__{name}__") for name in ("repr", "str", "format"))
-        known = (
-            is_plain(m, part) or id(part) in m.instances or issubclass(type(part), Opaque | Warning)
-        )
-        if own or not known:
-            m.run.refuse("shows an object that runs code to make its text; show its fields")
-
-
-def shown(m: Machine, real: Callable[..., Any], /, *values: Any, **named: Any) -> Any:
-    """Text that is made from reports. Samples of each type show that making it cannot raise."""
-    if not is_symbolic(m, (values, named)) or (real is format and is_symbolic(m, values[1:])):
-        return native(m, real, *values, **named)
-    require_quiet(m, (values, named))
-
-    def samples(value: Any) -> list[Any]:
-        if type(value) is Either:
-            return list({type(s): s for option in value.options for s in samples(option)}.values())
-        if is_traced(value):
-            kinds, listed = possible(value)
-            return [*(kind(-(10**400)) for kind in kinds), *dict(listed).values()]
-        if type(value) is tuple:
-            return list(product(*map(samples, value))) if len(value) < 9 else [[]]
-        return ["" if value is TEXT else [] if is_symbolic(m, value) else value]
-
-    for sample in product(*map(samples, [*values, *named.values()])):
-        try:
-            real(*sample[: len(values)], **dict(zip(named, sample[len(values) :], strict=True)))
-        except Exception:
-            m.run.refuse("formats a report in a way that may raise; show it as it is")
-    return TEXT

@@ -1,4 +1,4 @@
-"""The syntax tree of a loaded function. Text counts only if it compiles to the very code that runs."""
+"""The syntax tree of a loaded function. Text counts only if it compiles to the code that runs."""
 
 import __future__
 
@@ -132,15 +132,15 @@ def _flaws(tree: Definition) -> Iterator[tuple[int, str]]:
                 _INSTEAD.get(name, "uses a statement that the subset lacks; do without it"),
             )
         elif getattr(node, "is_async", False) or (
-            name == "AnnAssign" and not (node.simple or node.value)
-        ):  # type: ignore[attr-defined]
+            isinstance(node, ast.AnnAssign) and not (node.simple or node.value)
+        ):
             yield tree.lineno, "uses a construct that the subset lacks; do without it"
         elif isinstance(node, ast.Yield | ast.YieldFrom) and id(node) not in statements:
             yield node.lineno, "uses the value of a yield; make it a statement of its own"
 
 
 def _within(nodes: list[Any]) -> Iterator[ast.AST]:
-    """The nodes that belong to one scope. A comprehension's targets do not, though its `:=` does."""
+    """The nodes of one scope. A comprehension's targets are not among them, but its `:=` is."""
     for node in nodes:
         yield node
         apart = ("body",) if isinstance(node, ast.FunctionDef | ast.Lambda | ast.ClassDef) else ()

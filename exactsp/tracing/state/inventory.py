@@ -44,7 +44,9 @@ _DESCRIPTORS = re.compile(r"(\w*method|wrapper|member|getset)_descriptor|_tupleg
 #: Native classes whose instances' state can be read.
 _OPEN = {object, dict, OrderedDict, defaultdict, list, tuple, deque, set, frozenset, bytearray}
 _OPEN |= {int, float, str, types.SimpleNamespace, Generic}
-_LOGGER_STATE = {"setLevel", "addHandler", "addFilter", "handlers", "filters", "manager", "_cache"}
+#: Attributes by which a cache or a numeric library reads the clock, the past or chance.
+_UNSTEADY = {"now", "today", "utcnow", "cache_info", "randtest"}
+_LOGGER_STATE = {"setLevel", "addHandler", "addFilter", "removeHandler", "removeFilter"}
 #: What Python itself keeps in a class.
 _BOOKKEEPING = re.compile(
     r"_abc_impl|__(module|qualname|doc|dict|weakref|slots|slotnames|annotat\w+|match_args|dataclass_\w+"
@@ -63,10 +65,13 @@ class Where(NamedTuple):
 
 
 class Inventory:
-    """What can be reached from `root`, now. Only a fingerprint goes into loggers."""
+    """What can be reached from `root`, now.
 
-    def __init__(self, root: object, into_loggers: bool = False) -> None:
-        self._into_loggers, self._logs = into_loggers, ""
+    Checkpoints store a fingerprint, so what that walk records is fixed by their format.
+    """
+
+    def __init__(self, root: object, as_fingerprint: bool = False) -> None:
+        self._as_fingerprint, self._logs = as_fingerprint, ""
         self.objection: str | None = None
         #: Where a traced report is kept, if one is.
         self.leak: Where | None = None
@@ -80,7 +85,7 @@ class Inventory:
         self._home: str | None = None  # the package of the first user's function met
         self._reads: dict[str, str] = {}  # the attribute names that are read, with a line for each
         self._stores: dict[str, str] = {}  # and those that are assigned to
-        self._loose: list[types.ModuleType] = []  # modules that are handed around as values
+        self._loose: list[Any] = []  # modules that are handed around as values, and loggers
         self._foreign: list[Any] = []  # modules, and libraries' objects
         self._queue: deque[tuple[Any, Where]] = deque([(root, Where())])
         self._walk()
@@ -89,6 +94,9 @@ class Inventory:
         for cache, where in list(self.caches):
             self._parts(cached(cache).values(), where._replace(cached=True))
             self._walk()
+        for name in _UNSTEADY.intersection(self._reads) if self.may_draw or self.caches else ():
+            flaw = "may depend on more than its arguments; drop it, or pass its result in"
+            self._object(Where(self._reads[name], name), flaw)
 
     @property
     def reached(self) -> Iterable[int]:
@@ -96,7 +104,7 @@ class Inventory:
 
     @property
     def native_objection(self) -> str:
-        """Loggers are shared and are not watched, so code that runs natively could keep state there."""
+        """Loggers are shared and not watched, so native code could keep state in one."""
         kept = self._stores or _LOGGER_STATE.intersection(self._reads)
         flaw = "logs in code that also sets attributes; drop the logging"
         return f"{self._logs} {flaw}" if self._logs and kept else ""
@@ -172,9 +180,16 @@ class Inventory:
             return self._library(*home, value, where)
         if issubclass(kind, type):
             return self._class(value, where)
-        if kind.__module__ == "logging" and "Logger" in kind.__name__ and not self._into_loggers:
-            self._logs = self._logs or where.line
-        elif kind is _CACHE:
+        if not self._as_fingerprint:
+            if kind.__module__ == "logging" and kind.__name__ in ("Logger", "RootLogger"):
+                self._logs = self._logs or where.line
+                self._loose.append(value)
+                return kind.__name__
+            if kind in (_CACHE, functools.cached_property):
+                self._hold(places.attributes(value), where)
+            elif kind in _WRAPPERS:
+                self._hold(Place(lambda: tuple(gc.get_referents(value)), None), where, follow=False)
+        if kind is _CACHE:
             self.caches.append((value, where))
             self._parts([value.__wrapped__], where)
         elif kind is types.BuiltinMethodType:
@@ -201,7 +216,9 @@ class Inventory:
         name = getattr(value, "__name__", None)
         if type(module) is not str or type(name) is not str:
             return None
-        offered = isinstance(value, type) or getattr(sys.modules.get(module), name, None) is value
+        offered = getattr(sys.modules.get(module), name, None) is value
+        if isinstance(value, type):  # though a user's from `make_dataclass` names `types`
+            offered |= self._as_fingerprint or _is_native(value) or libraries.is_numeric(module)
         return (module, name) if offered and self.is_library(module) else None
 
     def _library(self, module: str, name: str, value: Any, where: Where) -> str:
@@ -214,7 +231,12 @@ class Inventory:
                 else "may depend on more than its arguments; drop it, or pass its result in",
             )
         self.may_draw |= libraries.may_draw(module)
-        self._logs = self._logs or (where.line if module == "logging" else "")
+        if module == "logging" and not self._logs and not self._as_fingerprint:
+            root = sys.modules[module].root
+            self._logs, self._loose = (
+                where.line,
+                [*self._loose, root, *root.manager.loggerDict.values()],
+            )
         self._foreign.append(value)
         return f"{libraries.package(module)} {name}"  # so that moves keep digests
 

@@ -57,6 +57,16 @@ def entries(array: Any) -> Place:
     return Place(lambda: (repr(array.shape).encode(), array.tobytes()), write)
 
 
+def attributes(wrapper: Any) -> Place:
+    """Those that were set on a wrapper after it was made."""
+
+    def read() -> tuple[Any, ...]:
+        own = [k for k in vars(wrapper) if k[:2] != "__" and k not in ("cache_parameters", "lock")]
+        return tuple(part for name in own for part in (name, vars(wrapper)[name]))
+
+    return Place(read, None)
+
+
 def pickled(value: Any) -> Place:
     """All of a library's object, such as a data frame."""
 

@@ -42,15 +42,18 @@ def watching(run: Run, inventory: Inventory) -> Iterator[None]:
 
 @contextlib.contextmanager
 def without_shared_chance() -> Iterator[None]:
-    """Refuse a function that draws on Python's or NumPy's shared generator inside some library."""
+    """Refuse a function that draws on a shared generator inside some library."""
 
-    def states() -> tuple[Any, ...]:
+    def states() -> dict[str, Any]:
+        found = {"random": random.getstate()}
         if shared := sys.modules.get("numpy.random"):
             _, words, *rest = shared.get_state()
-            return random.getstate(), words.tobytes(), rest
-        return (random.getstate(),)
+            found["numpy"] = words.tobytes(), *rest
+        if shared := sys.modules.get("sympy.core.random"):
+            found["sympy"] = shared.rng.getstate()
+        return found
 
     before = states()
     yield
-    if states()[: len(before)] != before:
+    if before | states() != states() | before:
         raise Untraceable(f"the function {_CHANCE}")

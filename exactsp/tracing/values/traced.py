@@ -63,9 +63,9 @@ def _comparison(signs: int) -> Any:
             return other == other and bool(signs & (BELOW if other > 0 else ABOVE))
         if not self._meets(other, numbers.Number, signs == EQUAL):
             return NotImplemented
-        if is_foreign(self) or is_foreign(other):  # a Fraction times NumPy's int can overflow
-            if type(self) is Mixed or not isinstance(other, float):
-                self._refuse(other)
+        foreign = is_foreign(self) or is_foreign(other)
+        if foreign and (type(self) is Mixed or not isinstance(other, float)):
+            self._refuse(other)  # a Fraction would multiply NumPy's int, which can overflow
         gap = self._run.ledger.difference(self._term, term_of(self._run, other))
         return self._run.decide(gap, signs)
 
@@ -87,7 +87,7 @@ class Traced(Fraction):
     _listed: Listed
 
     def _meets(self, other: Any, refused: Any, any_type: bool = False) -> bool:
-        """Whether `other` is a number to work with. If not, a Fraction would leave it to `other`."""
+        """Whether `other` is a number to work with. If not, a Fraction would defer to it."""
         if self._run.over or (is_traced(other) and other._run is not self._run):
             self._run.refuse("uses a report that was kept from an earlier call")
         if is_number(other):
@@ -127,6 +127,9 @@ class Traced(Fraction):
         return self
 
     __class__ = Fraction  # type: ignore[assignment]
+    from_float = from_decimal = from_number = property(
+        _refusal("makes a number through a report; use Fraction")
+    )
     numerator = _numerator = property(_refusal(f"reads .numerator of a report{_WHOLE}"))
     denominator = _denominator = property(_refusal(f"reads .denominator of a report{_WHOLE}"))
     __pow__ = __rpow__ = _refusal("takes a power with a report; to compare sizes, use abs")
@@ -144,13 +147,16 @@ class Traced(Fraction):
     __reduce__ = __reduce_ex__ = _refusal("pickles a report; pass it as it is")
 
 
+Traced.__name__ = "Fraction"  # in the text of errors
+
+
 class Mixed(Traced):
     """A merged value, such as `max(v, 0)`, that is an int or a float on some reports."""
 
     __slots__ = ()
     __class__ = property(_refusal(UNSURE))
     as_integer_ratio = is_integer = limit_denominator = __class__
-    from_float = from_decimal = from_number = __class__
+    real = imag = conjugate = __class__
     __getattr__ = __index__ = __invert__ = _refusal(UNSURE)
     __and__ = __rand__ = __or__ = __ror__ = __xor__ = __rxor__ = _refusal(UNSURE)
     __lshift__ = __rlshift__ = __rshift__ = __rrshift__ = _refusal(UNSURE)
@@ -215,7 +221,8 @@ def reports(run: Run, template: Template) -> tuple[Any, ...]:
 def one_of(run: Run, values: Iterable[Any]) -> Callable[[Linear], Any]:
     """From a term that is always one of these numbers to its value, of the same type."""
     options = list(map(possible, values))
-    kinds, listed = (_NONE.union(*(option[j] for option in options)) for j in (0, 1))
+    kinds = _NONE.union(*(option[0] for option in options))
+    listed = _NONE.union(*(option[1] for option in options))
     return lambda term: traced(run, term, kinds, listed)
 
 

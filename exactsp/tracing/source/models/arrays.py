@@ -16,8 +16,10 @@ import numpy as np
 from exactsp.tracing.refusals import Rounds
 from exactsp.tracing.source import operators
 from exactsp.tracing.source.machine import Machine, is_array, objects
-from exactsp.tracing.source.merging import Either, Typed, Unknown, is_record, join, solid
-from exactsp.tracing.source.models import Model, Table, total
+from exactsp.tracing.source.merging import Either, Maybe, Typed, Unknown, is_record, join, solid
+from exactsp.tracing.source.models import Model, members, stands_for
+from exactsp.tracing.source.models.numbers import total
+from exactsp.tracing.source.models.sorting import Order, Place
 from exactsp.tracing.source.native import (
     Closure,
     compact,
@@ -28,7 +30,6 @@ from exactsp.tracing.source.native import (
     on_reports,
     settled,
 )
-from exactsp.tracing.source.sorting import Order, Place
 from exactsp.tracing.values.selection import is_infinite, ranked
 from exactsp.tracing.values.traced import (
     UNSURE,
@@ -36,6 +37,7 @@ from exactsp.tracing.values.traced import (
     combined,
     is_foreign,
     is_number,
+    is_traced,
     one_of,
     possible,
     term_of,
@@ -43,77 +45,55 @@ from exactsp.tracing.values.traced import (
 )
 
 _UNSPECIFIED = Unknown("uses an entry whose place np.partition leaves open; use np.sort")
-#: These move or add entries, and compare none unless by forking.
-_NATIVE = (
-    "append concatenate stack hstack vstack column_stack reshape ravel flatten transpose squeeze flip "
-    "roll repeat tile delete copy tolist item dot matmul outer diff mean average searchsorted"
-)
-_UFUNCS = "add subtract multiply divide negative absolute less less_equal greater greater_equal equal not_equal"
-_OPERATORS = "add sub mul truediv neg abs lt le gt ge eq ne"
+#: The operator for each of NumPy's functions of the same meaning.
+_UFUNCS = {
+    np.add: operator.add,
+    np.subtract: operator.sub,
+    np.multiply: operator.mul,
+    np.divide: operator.truediv,
+    np.negative: operator.neg,
+    np.absolute: operator.abs,
+}
 
 
-def table() -> Table:
-    models: dict[str, Any] = dict.fromkeys(_NATIVE.split())
-    for name, real in zip(_UFUNCS.split(), _OPERATORS.split(), strict=True):
-        models[name] = partial(_ufunc, getattr(operator, real))
-    for names, model in [
-        ("array", partial(_array, True)),
-        ("asarray", partial(_array, False)),
-        ("sort", _sort),
-        ("argsort", _argsort),
-        ("partition", partial(_partition, _sort)),
-        ("argpartition", partial(_partition, _argsort)),
-        ("min amin", partial(_reduce, lambda m, row: ranked(m.run, row, [1])[0])),
-        ("max amax", partial(_reduce, lambda m, row: ranked(m.run, row, [len(row)])[0])),
-        ("argmin", partial(_reduce, partial(_arg, False))),
-        ("argmax", partial(_reduce, partial(_arg, True))),
-        ("median", partial(_reduce, _median)),
-        ("sum", _sum),
-        ("cumsum", partial(_sum, running=True)),
-        ("count_nonzero", lambda m, a, axis=None: _count(m, a, axis)),
-        ("any", lambda m, a, axis=None: operate(m, operator.gt, _count(m, a, axis, np.int64), 0)),
-        (
-            "all",
-            lambda m, a, axis=None: operate(
-                m,
-                operator.eq,
-                _count(m, operate(m, operator.eq, _array(False, m, a), 0), axis, np.int64),
-                0,
-            ),
-        ),
-        ("quantile", partial(_quantile, np.quantile)),
-        ("percentile", partial(_quantile, np.percentile)),
-        ("minimum", partial(_extreme, 1)),
-        ("maximum", partial(_extreme, 2)),
-        (
-            "clip",
-            lambda m, a, low, high, /: _extreme(
-                1,
-                m,
-                a if low is None else _extreme(2, m, a, low),
-                math.inf if high is None else high,
-            ),
-        ),
-        ("where", _where),
-        ("take", lambda m, a, indices: by_key(m, "__getitem__", m.call(np.ravel, a), indices)),
-    ]:
-        models |= dict.fromkeys(names.split(), model)
-    for name, model in models.items():
-        for home in (np, np.ndarray):
-            if real := getattr(home, name, None):
-                in_place = model and home is np.ndarray and name in ("sort", "partition")
-                yield (
-                    real,
-                    partial(_dispatch, real, partial(_in_place, model) if in_place else model),
-                )
+def _models(names: str) -> Callable[[Model], Model]:
+    """For these functions and the methods of the same names, where a report is involved."""
+
+    def register(model: Model) -> Model:
+        @stands_for(*members(np, names), *members(np.ndarray, names))
+        def dispatch(m: Machine, real: Any, /, *arguments: Any, **options: Any) -> Any:
+            if not is_symbolic(m, (arguments, options)):
+                return native(m, real, *arguments, **options)
+            real(*map(_sample, arguments), **{k: _sample(v) for k, v in options.items()})
+            made = distribute(m, arguments, partial(model, m, real.__name__, **options))
+            in_place = real in (np.ndarray.sort, np.ndarray.partition)
+            return by_key(m, "__setitem__", arguments[0], ..., made) if in_place else made
+
+        return model
+
+    return register
 
 
-def _dispatch(
-    real: Any, model: Model | None, m: Machine, /, *arguments: Any, **options: Any
-) -> Any:
-    if model is None or not is_symbolic(m, (arguments, options)):
-        return on_reports(m, real, *arguments, **options)
-    return distribute(m, arguments, lambda *values: model(m, *values, **options))
+def _sample(value: Any) -> Any:
+    """A plain argument of the same shape. A call that NumPy rejects on these is not modelled."""
+    if type(value) is Typed:
+        return np.ones(value.entries.shape, dtype=int)
+    if is_array(value):
+        return np.full(value.shape, Fraction(1)) if value.dtype == object else value.copy()
+    if type(value) is list or is_record(type(value)):
+        return [_sample(v.item if type(v) is Maybe else v) for v in value]
+    if type(value) is Either:
+        return _sample(value.options[0])
+    return Fraction(1) if is_traced(value) else value
+
+
+# These move or add entries, and compare none unless by forking.
+for _names in (
+    "append concatenate stack hstack vstack column_stack reshape ravel flatten transpose squeeze",
+    "flip roll repeat tile delete take copy astype tolist item",
+    "dot matmul outer diff mean average searchsorted",
+):
+    stands_for(*members(np, _names), *members(np.ndarray, _names))(on_reports)
 
 
 def _converted(value: Any, convert: Callable[[Any], Any]) -> Any:
@@ -128,21 +108,27 @@ def _plain(value: Any) -> Any:
     return _converted(value, lambda v: v.item() if isinstance(v, np.generic) else v)
 
 
-def _is_fraction(value: Any) -> bool:
-    return (
-        all(map(_is_fraction, value.options))
-        if type(value) is Either
-        else types_of(value) == {Fraction}
-    )
+def _is(kind: type, value: Any) -> bool:
+    """Whether an entry is surely of this type."""
+    if type(value) is Either:
+        return all(_is(kind, option) for option in value.options)
+    return types_of(value) == {kind}
+
+
+_is_fraction = partial(_is, Fraction)
 
 
 def _entries(m: Machine, value: Any) -> tuple[Any, bool]:
     """What `np.asarray` would hold, as objects, and whether it may be typed instead."""
-    if type(value) is Typed:
-        return value.entries, True
     if not is_array(value) and not is_symbolic(m, value):
         value = native(m, np.asarray, value)
-    if is_array(value):
+    if is_array(array := value.entries if type(value) is Typed else value):
+        # NumPy would give a result the same layout, which decides what is a view of it.
+        steps = [abs(step) for step, n in zip(array.strides, array.shape, strict=True) if n > 1]
+        if steps != sorted(steps, reverse=True):
+            m.run.refuse("computes with a transposed array; use a .copy() of it")
+        if array is not value:
+            return array, True
         return (value, False) if value.dtype == object else (objects(value.flat, value.shape), True)
     made = _nested(m, value)
     if any(map(_is_fraction, made.flat)):
@@ -182,11 +168,14 @@ def _result(m: Machine, entries: Any, typed: bool) -> Any:
     return entries[()] if not entries.ndim else Typed(entries) if typed else keep(m, entries)
 
 
-def _array(fresh: bool, m: Machine, value: Any, /, dtype: Any = None) -> Any:
+@_models("array asarray")
+def _array(m: Machine, name: str, value: Any, /, dtype: Any = None, *, copy: Any = None) -> Any:
+    if copy is not None and (name, copy) != ("array", True):
+        return on_reports(m, getattr(np, name), value, dtype, copy=copy)
     if dtype is not None and np.dtype(dtype) != object:
         return on_reports(m, np.array, value, dtype)
     if is_array(value):
-        return m.own(value.copy(order="K")) if fresh else value
+        return m.own(value.copy(order="K")) if name == "array" else value
     if dtype is not None and type(value) is not Typed:
         return keep(m, _nested(m, value))
     entries, typed = _entries(m, value)
@@ -222,7 +211,9 @@ def _elementwise(
 
 
 def operate(m: Machine, real: Any, *operands: Any) -> Any:
-    if real is operator.matmul:
+    if real is operator.matmul or (
+        real in operators.IN_PLACE and is_array(operands[0]) and operands[0].dtype != object
+    ):
         return on_reports(m, real, *operands)
     plain = operators.IN_PLACE.get(real, real)
     entries, typed = _elementwise(m, partial(operators.operate, m, plain), operands)
@@ -235,24 +226,45 @@ def operate(m: Machine, real: Any, *operands: Any) -> Any:
     return by_key(m, "__setitem__", operands[0], ..., entries) or operands[0]
 
 
-def _ufunc(real: Any, m: Machine, /, *operands: Any) -> Any:
+@_models(" ".join(ufunc.__name__ for ufunc in _UFUNCS))
+def _ufunc(m: Machine, name: str, /, *operands: Any) -> Any:
+    if len(operands) > getattr(np, name).nin:
+        return on_reports(m, getattr(np, name), *operands)
     if not any(np.ndim(_entries(m, v)[0]) or _is_fraction(v) for v in operands):
         m.run.refuse(UNSURE)
-    return operate(m, real, *operands)
+    return operate(m, _UFUNCS[getattr(np, name)], *operands)
 
 
-def _extreme(k: int, m: Machine, a: Any, b: Any, /) -> Any:
-    return _result(
-        m, *_elementwise(m, lambda *pair: ranked(m.run, _numbers(m, pair), [k])[0], (a, b), True)
-    )
+@_models("clip")
+def _clip(m: Machine, _: str, a: Any, a_min: Any = None, a_max: Any = None, **bounds: Any) -> Any:
+    low, high = bounds.pop("min", a_min), bounds.pop("max", a_max)
+    if bounds:
+        m.run.refuse("clips with an option that the subset lacks; drop it")
+    limits = -math.inf if low is None else low, math.inf if high is None else high
+
+    def clipped(value: Any, floor: Any, ceiling: Any) -> Any:
+        return _of_two(m, 1, _of_two(m, 2, value, floor), ceiling)
+
+    return _result(m, *_elementwise(m, clipped, (a, *limits), select=True))
 
 
-def _where(m: Machine, condition: Any, a: Any, b: Any, /) -> Any:
+@_models("minimum maximum")
+def _extreme(m: Machine, name: str, a: Any, b: Any, /) -> Any:
+    work = partial(_of_two, m, 1 if name == "minimum" else 2)
+    return _result(m, *_elementwise(m, work, (a, b), select=True))
+
+
+def _of_two(m: Machine, rank: int, *pair: Any) -> Any:
+    return ranked(m.run, _numbers(m, pair), [rank])[0]
+
+
+@_models("where")
+def _where(m: Machine, _: str, condition: Any, a: Any, b: Any, /) -> Any:
     tests = _entries(m, condition)[0]
     if is_symbolic(m, (a, b)):
         pairs, typed = _elementwise(m, lambda *pair: pair, (a, b), select=True)
     else:
-        (yes, typed), (no, _) = (
+        (yes, typed), (no, typed) = (
             _entries(m, native(m, np.where, side, a, b)) for side in (True, False)
         )
         pairs = objects(zip(yes.flat, no.flat, strict=True), yes.shape)
@@ -287,82 +299,97 @@ def _along(m: Machine, work: Callable[[list[Any]], Any], a: Any, axis: Any) -> t
     return made if axis is None else np.moveaxis(made, -1, axis).copy(), typed
 
 
-def _reduce(work: Model, m: Machine, a: Any, axis: Any = None) -> Any:
-    entries, typed = _along(m, partial(work, m), a, axis)
-    return _result(m, entries, typed or getattr(work, "func", None) is _arg)
+@_models("min amin max amax")
+def _least_or_most(m: Machine, name: str, a: Any, axis: Any = None) -> Any:
+    def pick(row: list[Any]) -> Any:
+        return ranked(m.run, row, [len(row) if "max" in name else 1])[0]
+
+    return _result(m, *_along(m, pick, a, axis))
 
 
-def _sort(m: Machine, a: Any, axis: Any = -1, kind: Any = None, *, stable: Any = None) -> Any:
-    np.sort([], kind=kind, stable=stable)
+@_models("sort")
+def _sort(
+    m: Machine, _: str, a: Any, axis: Any = -1, kind: Any = None, *, stable: Any = None
+) -> Any:
     return _result(m, *_along(m, lambda row: ranked(m.run, row, range(1, len(row) + 1)), a, axis))
 
 
-def _argsort(m: Machine, a: Any, axis: Any = -1, kind: Any = None, *, stable: Any = None) -> Any:
+@_models("argsort")
+def _argsort(
+    m: Machine, _: str, a: Any, axis: Any = -1, kind: Any = None, *, stable: Any = None
+) -> Any:
     def places(row: list[Any]) -> list[Any]:
         order = Order(
             m, list(map(_plain, row)), False, kind in ("stable", "mergesort") or stable is True
         )
         return [join(Place(order, k), list(np.arange(len(row)))) for k in range(len(row))]
 
-    np.sort([], kind=kind, stable=stable)
     return Typed(_along(m, places, a, axis)[0])
 
 
-def _arg(down: bool, m: Machine, row: list[Any]) -> Any:
-    return join(
-        Place(Order(m, list(map(_plain, row)), down), 0, alone=True), list(np.arange(len(row)))
-    )
+@_models("argmin argmax")
+def _place_of_extreme(m: Machine, name: str, a: Any, axis: Any = None) -> Any:
+    def place(row: list[Any]) -> Any:
+        order = Order(m, list(map(_plain, row)), name == "argmax")
+        return join(Place(order, 0, alone=True), list(np.arange(len(row))))
+
+    return _result(m, _along(m, place, a, axis)[0], True)
 
 
-def _partition(sort: Model, m: Machine, a: Any, kth: Any) -> Any:
-    entries, typed = _entries(m, sort(m, a))
-    made = objects([_UNSPECIFIED] * entries.size, entries.shape)
-    made[..., np.arange(entries.shape[-1])[kth]] = entries[
-        ..., [kth] if np.ndim(kth) == 0 else kth
-    ].reshape(made[..., kth].shape)
+@_models("partition argpartition")
+def _partition(m: Machine, name: str, a: Any, kth: Any, axis: Any = -1) -> Any:
+    entries, typed = _entries(m, (_argsort if "arg" in name else _sort)(m, name, a, axis))
+    made, places = objects([_UNSPECIFIED] * entries.size, entries.shape), np.ravel(kth)
+    np.moveaxis(made, axis, -1)[..., places] = np.moveaxis(entries, axis, -1)[..., places]
     return _result(m, made, typed)
 
 
-def _in_place(model: Model, m: Machine, a: Any, /, *arguments: Any, **options: Any) -> None:
-    if None in (*arguments[:1], options.get("axis", 0)):
-        m.fault()
-    by_key(m, "__setitem__", a, ..., model(m, a, *arguments, **options))
+@_models("median")
+def _median(m: Machine, _: str, a: Any, axis: Any = None) -> Any:
+    def middle(row: list[Any]) -> Any:
+        ranks = sorted({(len(row) + 1) // 2, len(row) // 2 + 1})
+        whole = total(m, sum, ranked(m.run, list(map(_plain, row)), ranks))
+        mean = combined(m.run, operator.truediv, whole, len(ranks))
+        return cast(mean, lambda v: v if type(v) is Fraction else np.float64(v))
+
+    return _result(m, *_along(m, middle, a, axis))
 
 
-def _median(m: Machine, row: list[Any]) -> Any:
-    middle = ranked(m.run, list(map(_plain, row)), sorted({(len(row) + 1) // 2, len(row) // 2 + 1}))
-    mean = combined(m.run, operator.truediv, total(m, middle), len(middle))
-    return cast(mean, lambda v: v if type(v) is Fraction else np.float64(v))
-
-
-def _sum(m: Machine, a: Any, axis: Any = None, *, running: bool = False) -> Any:
+@_models("sum cumsum")
+def _sum(m: Machine, name: str, a: Any, axis: Any = None) -> Any:
     def sums(row: list[Any]) -> Any:
         if typed:
             row = [cast(v, lambda p: np.int64(p) if type(p) is np.bool_ else p) for v in row]
         for k in range(1, len(row)):
             row[k] = combined(m.run, operator.add, row[k - 1], row[k])
-        return row if running else row[-1]
+        return row if name == "cumsum" else row[-1]
 
     typed = _entries(m, a)[1]
     return _result(m, *_along(m, sums, a, axis))
 
 
-def _count(m: Machine, a: Any, axis: Any, kind: Any = None) -> Any:
-    kind = kind or type(np.count_nonzero([True]) if axis is None else np.intp(0))
-
+@_models("count_nonzero any all")
+def _count(m: Machine, name: str, a: Any, axis: Any = None) -> Any:
     def count(row: list[Any]) -> Any:
-        return cast(total(m, [operators.boolean(m, operators.truth(m, v)) for v in row]), kind)
+        true = total(m, sum, [operators.boolean(m, operators.truth(m, v)) for v in row])
+        if name == "count_nonzero":
+            return cast(true, type(np.count_nonzero([1])) if axis is None else np.intp)
+        needed = 1 if name == "any" else len(row)
+        return cast(operators.operate(m, operator.ge, true, needed), np.bool_)
 
     return _result(m, _along(m, count, a, axis)[0], True)
 
 
+@_models("quantile percentile")
 def _quantile(
-    real: Any, m: Machine, a: Any, q: Any, axis: Any = None, *, method: str = "linear"
+    m: Machine, name: str, a: Any, q: Any, axis: Any = None, *, method: str = "linear"
 ) -> Any:
     """NumPy itself says where among the sorted entries the quantile lies, from 0, 1, 2, ..."""
 
     def at(row: list[Any]) -> Any:
-        places = native(m, real, objects(map(Fraction, range(len(row)))), q, method=method)
+        places = native(
+            m, getattr(np, name), objects(map(Fraction, range(len(row)))), q, method=method
+        )
         discrete = method in ("lower", "higher", "nearest", "inverted_cdf", "closest_observation")
         found = []
         for place in np.ravel(places):
@@ -393,12 +420,10 @@ def by_key(m: Machine, name: str, holder: Any, key: Any, *value: Any) -> Any:
         )
     if name != "__getitem__":
         return native(m, getattr(operator, name), holder, key)
-    if type(key) is Typed and all(
-        types_of(v.options[0] if type(v) is Either else v) == {np.int64} for v in key.entries.flat
-    ):
-        if np.ndim(_entries(m, holder)[0]) == 1:
-            found = [by_key(m, name, holder, index) for index in key.entries.flat]
-            return _result(m, objects(found, key.entries.shape), typed)
+    indexes = list(key.entries.flat) if type(key) is Typed else []
+    if indexes and all(_is(np.int64, v) for v in indexes) and _entries(m, holder)[0].ndim == 1:
+        found = [by_key(m, name, holder, index) for index in key.entries.flat]
+        return _result(m, objects(found, key.entries.shape), typed)
 
     def at(index: Any) -> Any:
         found = m.attempt(operator.getitem, getattr(holder, "entries", holder), _key(m, index))

@@ -11,12 +11,12 @@ from functools import cached_property, partial
 from typing import Any
 
 from exactsp.programs.terms import Linear
-from exactsp.tracing.source import prelude
 from exactsp.tracing.source.conditions import Condition, conditional, first_of, has_sign
 from exactsp.tracing.source.iteration import collect
 from exactsp.tracing.source.machine import Machine, alike
 from exactsp.tracing.source.merging import Choice, Either, Maybe, Unknown, is_record, join, solid
-from exactsp.tracing.source.native import compact, is_symbolic, native, on_reports, parts
+from exactsp.tracing.source.models import members, prelude, stands_for
+from exactsp.tracing.source.native import SCALARS, compact, is_symbolic, native, on_reports
 from exactsp.tracing.source.operators import compared_fields, operate, relation, truth
 from exactsp.tracing.values.run import BELOW, EQUAL
 from exactsp.tracing.values.selection import is_infinite, is_ordered, ranked
@@ -142,7 +142,8 @@ def _first(keys: list[Any], down: bool) -> int:
     return (max if down else min)(range(len(keys)), key=keys.__getitem__)
 
 
-def sort(m: Machine, iterable: Any, /, *, key: Any = None, reverse: Any = False) -> Any:
+@stands_for(sorted)
+def sort(m: Machine, _: Any, iterable: Any, /, *, key: Any = None, reverse: Any = False) -> Any:
     items, down = compact(m, collect(m, iterable)), bool(operator.index(reverse))
     keys = items if key is None else [m.call(key, item) for item in items]
     if len(items) < 2:
@@ -155,12 +156,22 @@ def sort(m: Machine, iterable: Any, /, *, key: Any = None, reverse: Any = False)
     return m.own([join(Place(order, place), items[:]) for place in range(len(items))])
 
 
-def extreme(
-    down: bool, m: Machine, /, *given: Any, key: Any = None, default: Any = prelude.NOTHING
+@stands_for(list.sort)
+def _sort_in_place(m: Machine, _: Any, items: list[Any], /, **options: Any) -> None:
+    held = collect(m, items)
+    m.write(items, [])  # as a key sees it during a real sort
+    with m.holding({id(items)}):
+        held = sort(m, sorted, held, **options)
+    m.write(items, held)
+
+
+@stands_for(min, max)
+def _extreme(
+    m: Machine, real: Any, /, *given: Any, key: Any = None, default: Any = prelude.NOTHING
 ) -> Any:
     if not given or (given[1:] and default is not prelude.NOTHING):
         m.fault()
-    score = (lambda item: item) if key is None else partial(m.call, key)
+    down, score = real is max, (lambda item: item) if key is None else partial(m.call, key)
     pairs = collect(m, given if given[1:] else given[0], score, hold=True)
     if len(pairs) < 2 or Maybe in map(type, pairs):
         return m.call(prelude.best, pairs, operator.gt if down else operator.lt, default)
@@ -172,6 +183,21 @@ def extreme(
     return join(Place(Order(m, keys, down), 0, alone=True), items)
 
 
+@stands_for(heapq.nsmallest, heapq.nlargest)
+def _some(m: Machine, real: Any, n: Any, iterable: Any, key: Any = None) -> Any:
+    if type(n) is not int or n < 1:
+        return native(m, real, n, iterable, key)
+    score, down = (
+        (lambda item: item) if key is None else partial(m.call, key),
+        real is heapq.nlargest,
+    )
+    pairs = compact(m, collect(m, iterable, score, hold=True))
+    if key is None:
+        return m.own(sort(m, sorted, [item for item, _ in pairs], reverse=down)[:n])
+    ordered = sort(m, sorted, pairs, key=operator.itemgetter(0), reverse=down)
+    return m.own([item for _, item in ordered[:n]])
+
+
 class _InHeap(Unknown):
     """An entry of a heap, past the first. Only the heap as a whole is known."""
 
@@ -180,16 +206,21 @@ class _InHeap(Unknown):
         self.top, self.items = top, items
 
 
-def heap(m: Machine, real: Any, pile: Any, /, *pushed: Any) -> Any:
-    """`heapify`, `heappush` or `heappop`, on numbers or tuples of them: ties are then all alike."""
+@stands_for(*members(heapq, "heapify heappush heappop heappushpop heapreplace"))
+def _heap(m: Machine, real: Any, pile: Any, /, *pushed: Any) -> Any:
+    """A heap of numbers, or of like tuples of them, is kept sorted: its ties are all alike."""
     rest = pile[-1] if pile and type(pile[-1]) is _InHeap else None
     whole = rest is not None and alike(pile, [rest.top, *[rest] * (len(rest.items) - 1)])
     items = [*(rest.items if rest is not None and whole else compact(m, pile)), *pushed]
-    numeric = all(is_record(type(p)) or is_number(solid(p)) for p in parts(m, tuple(items)))
+    rows = [item if is_record(type(item)) else [item] for item in items]
+    kinds = {(type(row), *(type(v) if type(v) in SCALARS else None for v in row)) for row in rows}
+    numeric = all((type(v) is Either and v.numeric) or is_number(v) for row in rows for v in row)
+    numeric &= len(kinds) == 1 or all(type(row) is list for row in rows)
     sound = whole or len(pile) == 1 or real is heapq.heapify or (pushed and not pile)
-    if not (numeric and sound and is_symbolic(m, items)) or len(pushed) != (real is heapq.heappush):
+    merged = (real, len(pushed)) in ((heapq.heapify, 0), (heapq.heappush, 1), (heapq.heappop, 0))
+    if not (merged and numeric and sound and is_symbolic(m, items)):
         return on_reports(m, real, pile, *pushed)
-    items = items if whole and not pushed else sort(m, items)
+    items = items if whole and not pushed else sort(m, sorted, items)
     popped = items.pop(0) if real is heapq.heappop else None
     m.touch(pile)
     pile[:] = items and [items[0], *[_InHeap(items[0], items)] * (len(items) - 1)]

@@ -100,20 +100,19 @@ def filter_(keep: Any, items: Any, /) -> Any:
 
 
 def zip_(before: Any, items: Any, after: Any, strict: bool) -> Any:
-    """A generator between sequences."""
-    k = 0
-    if not strict and any(not len(other) for other in before):
-        return
-    for item in items:
-        if any(k >= len(other) for other in before + after):
+    """A generator between sequences. Those before it are read before it is drawn on."""
+    k, early = 0, [other[0] for other in before if len(other)]
+    for item in items if strict or len(early) == len(before) else ():
+        if len(early) < len(before) or any(k >= len(other) for other in after):
             if strict:
                 raise ValueError
             return
-        yield (*[other[k] for other in before], item, *[other[k] for other in after])
+        yield (*early, item, *[other[k] for other in after])
         k += 1
-        if not strict and any(k >= len(other) for other in before):
+        early = [other[k] for other in before if k < len(other)]
+        if len(early) < len(before) and not strict:
             return
-    if strict and any(k < len(other) for other in before + after):
+    if strict and (early or any(k < len(other) for other in after)):
         raise ValueError
 
 
@@ -136,6 +135,13 @@ def takewhile(keep: Any, items: Any, /) -> Any:
         yield item
 
 
+def islice(items: Any, count: int, /) -> Any:
+    for k, item in enumerate(items if count else ()):
+        yield item
+        if k + 1 == count:
+            return
+
+
 def accumulate(iterable: Any, func: Any = None, *, initial: Any = None) -> Any:
     total = NOTHING if initial is None else initial
     if initial is not None:
@@ -151,16 +157,3 @@ def reduce(function: Any, items: Any, total: Any = NOTHING, /) -> Any:
     if total is NOTHING:
         raise TypeError
     return total
-
-
-def nsmallest(n: int, iterable: Any, key: Any = None, down: bool = False) -> Any:
-    if n < 1:
-        return []
-    if key is None:
-        return sorted(iterable, reverse=down)[:n]
-    pairs = [(key(item), item) for item in iterable]
-    return [pair[1] for pair in sorted(pairs, key=lambda pair: pair[0], reverse=down)[:n]]
-
-
-def nlargest(n: int, iterable: Any, key: Any = None) -> Any:
-    return nsmallest(n, iterable, key, True)

@@ -1,0 +1,48 @@
+"""Text that is made from reports. It can be shown, and nothing can depend on it."""
+
+from collections.abc import Callable
+from typing import Any
+
+from exactsp.tracing.source.iteration import users_method
+from exactsp.tracing.source.machine import Machine
+from exactsp.tracing.source.merging import TEXT, Either, Opaque, is_record
+from exactsp.tracing.source.native import is_plain, is_symbolic, native, parts
+from exactsp.tracing.values.traced import is_traced, possible
+
+
+def require_quiet(m: Machine, values: Any) -> None:
+    """Refuse values whose text would come from the user's code."""
+    for part in parts(m, values):
+        own = any(users_method(m, part, f"__{name}__") for name in ("repr", "str", "format"))
+        known = (
+            is_plain(m, part) or id(part) in m.instances or issubclass(type(part), Opaque | Warning)
+        )
+        if own or not known:
+            m.run.refuse("shows an object that runs code to make its text; show its fields")
+
+
+def shown(m: Machine, real: Callable[..., Any], /, *values: Any, **named: Any) -> Any:
+    """Text that is made from reports. Samples stand in for them, to see whether that can raise."""
+    if not is_symbolic(m, (values, named)) or (real is format and is_symbolic(m, values[1:])):
+        return native(m, real, *values, **named)
+    require_quiet(m, (values, named))
+
+    def samples(value: Any) -> list[Any]:
+        """Plain values of the same shape, among which each number takes each of its forms."""
+        if type(value) is Either:
+            return [sample for option in value.options for sample in samples(option)]
+        if is_traced(value):
+            kinds, listed = possible(value)
+            return [*(kind(-(10**400)) for kind in kinds), *(number for _, number in listed)]
+        if not is_record(type(value)):
+            return ["{%" if value is TEXT else [] if is_symbolic(m, value) else value]
+        fields = list(map(samples, value))
+        turns = range(max(map(len, fields), default=1))
+        return [tuple(field[k % len(field)] for field in fields) for k in turns]
+
+    for sample in samples((*values, *named.values())):
+        try:
+            real(*sample[: len(values)], **dict(zip(named, sample[len(values) :], strict=True)))
+        except Exception:
+            m.run.refuse("formats a report in a way that may raise; show it as it is")
+    return TEXT

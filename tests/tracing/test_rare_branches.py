@@ -1,0 +1,112 @@
+"""Corners of Python and NumPy, in a branch that no sample meets. A program must get them right.
+
+Each snippet runs only at the reports RARE, and sets `r`. To refuse is right too.
+"""
+
+import contextlib
+import textwrap
+from fractions import Fraction as F
+
+import pytest
+
+from exactsp.core.data import as_points
+from exactsp.core.errors import MechanismError
+from exactsp.mechanisms.catalog import as_mechanism
+from exactsp.tracing.refusals import Untraceable
+from tests.tracing.support import load, refusal, traced
+
+RARE = tuple(map(F, (1764, 1, 54321, 0, 5, 6, 7, 8, 9)))
+MODULE = """
+import collections, dataclasses, functools, heapq, itertools, logging, warnings
+from fractions import Fraction as F
+import numpy as np
+
+Buy, Sell = collections.namedtuple("Buy", "v"), collections.namedtuple("Sell", "v")
+log = logging.getLogger("rare")
+{}
+
+def rule(x, y):
+    r, a, w = 0, np.array(y).reshape(3, 3), np.ones(3, dtype=int)
+    view, seen = w[:], []
+    note = np.frompyfunc(seen.append, 1, 1)
+    if 7 * y[0] - 3 * y[1] == 12345 and y[2] == 54321 + y[3]:
+{}
+    else:
+        w[0] = view.ndim + len(seen)
+    return (r + int(w[0]),)
+"""
+
+
+def rule_with(snippet, setup=""):
+    source = MODULE.format(setup, textwrap.indent(snippet, " " * 8))
+    return load(source, "<rare>", {"__name__": "rare"})["rule"]
+
+
+@pytest.mark.filterwarnings("error::FutureWarning")
+@pytest.mark.parametrize(
+    "snippet",
+    [
+        # Layout decides what is a view.
+        "b = a.T + 1\nb.ravel()[0] = 0\nr = b[0, 0]",
+        "r = np.sort(a.T).ravel(order='K')[1]",
+        "r = np.take(y, [True, False] * 4 + [True])[0]",
+        "w.setflags(write=False)",
+        "view.resize(3, 1)",
+        "note(1)",
+        "w /= 1 + (y[4] > 0)",
+        "r = np.max(a, True)[0]",
+        "np.add(a, a, a)\nr = a[0, 0]",
+        # The order of reading and drawing.
+        "q = list(y)\nr = list(zip(q, (q.pop(0) for _ in y if y)))[0][0]",
+        "def rows(row):\n  for row[0] in y: yield row\nr = heapq.nsmallest(1, rows([0]))[0][0]",
+        "r = len(heapq.nsmallest(0.9, y))",
+        "h = [Buy(y[0]), Sell(y[0])]\nheapq.heapify(h)\nr = int(type(h[0]) is Buy)",
+        "d = {0: y[0]}\nfor k in d: d[k] = d.pop(k)",
+        "d = {0: y[0]}\nsums = itertools.accumulate(d)\nd[1] = 0\nr = sum(sums)",
+        "def low(values: Undefined): return min(values)",
+        # Output that raises.
+        "print('odd: %s' % y)",
+        "print('%c' % (1 if y[4] > 9 else -1))",
+        "print(f'{y[0]:{y[1]}d}')",
+        "log.log('a tie at %s', y[0])",
+        "log.warning()",
+        "log.warning('tie', extra={'name': y[0]})",
+        "warnings.warn('tie', stacklevel='2')",
+        "warnings.warn('tie', FutureWarning)",
+        # The symbolic number, on the paths route.
+        "try: r = y[0].from_float(0.5)\nexcept AttributeError: pass",
+        "try: len(y[0])\nexcept TypeError as error: r = int('Fraction' in str(error))",
+    ],
+)
+def test_a_program_is_right_or_refused(snippet, monkeypatch):
+    monkeypatch.setattr("exactsp.tracing.tracer._Route._try_out", lambda *_: None)
+    function = rule_with(snippet)
+    rule = as_mechanism(function).at(as_points(9))
+    with contextlib.suppress(Untraceable, MechanismError):
+        program = traced(function, 9)
+        for y in RARE, RARE[::-1]:
+            real = None
+            with contextlib.suppress(MechanismError):
+                real = rule(y)
+            assert program.run(y) == real
+
+
+@pytest.mark.parametrize(
+    ("setup", "snippet", "cause"),
+    [
+        ("kept = functools.cache(abs)\nkept.calls = 0", "kept.calls += 1", "keeps state in kept"),
+        ("kept = functools.cache(abs)", "r = kept.cache_info().hits", "uses cache_info"),
+        ("kept = functools.partial(abs)", "kept.calls = 1", "keeps state in kept"),
+        (
+            "Kept = dataclasses.make_dataclass('Kept', [])\nKept.n = []",
+            "Kept.n.append(0)",
+            "keeps state in Kept",
+        ),
+        ("kept = logging.LoggerAdapter(log, {})", "kept.extra[0] = 1", "uses kept"),
+        ("log.counts = []", "log.counts.append(0)", "keeps state in counts"),
+        ("import sympy", "r = sympy.randprime(2, 99)", "uses sympy.randprime"),
+        ("import pandas", "r = pandas.Period.now('s').second", "uses now"),
+    ],
+)
+def test_state_and_chance_are_seen(setup, snippet, cause):
+    assert cause in refusal(rule_with(snippet, setup), 9)
