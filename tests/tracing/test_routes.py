@@ -36,6 +36,14 @@ def running_minimum(x, y):
     return 0, best
 
 
+def running_index(x, y):
+    best = 0
+    for i in range(len(y)):
+        if y[i] >= y[best]:
+            best = i
+    return 0, y[best]
+
+
 def clips_in_a_loop(x, y):
     kept = []
     for v in y:
@@ -98,7 +106,7 @@ def talks(x, y):
     "function",
     [
         *(running_minimum, clips_in_a_loop, clips_in_a_generator, by_a_method, by_groups),
-        *(by_a_heap, talks),
+        *(running_index, by_a_heap, talks),
         lambda x, y: (0, y[sorted(range(len(y)), key=lambda i: -y[i])[3]]),
         lambda x, y: (0, functools.reduce(lambda a, b: a if a > b else b, y)),
         lambda x, y: (0, np.array(y)[np.argsort(y)][3]),

@@ -8,6 +8,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from math import inf
 from typing import Any, NoReturn
 
 from exactsp.programs.terms import Linear
@@ -25,6 +26,7 @@ from exactsp.tracing.values.traced import exact, is_number, is_traced, one_of, p
 
 #: Stands for the value of an option that is never taken.
 MISSING: Any = object()
+_MOST_WAYS = 512
 
 
 class Opaque:
@@ -102,6 +104,19 @@ class Either(Opaque):
     options: Sequence[Any]
     #: Whether the options are numbers, of which none has been picked yet.
     numeric: bool = False
+
+    @cached_property
+    def ways(self) -> float:
+        """How many ways lead to a plain int or to a place in a sort, if all do.
+
+        Such an index is best left unpicked: `y[index]` is then the same choice among the reports.
+        """
+        if self.choice.lazy:
+            return 1
+        return sum(
+            option.ways if type(option) is Either else 1 if type(option) is int else inf
+            for option in self.options
+        )
 
     @cached_property
     def number(self) -> Any:
@@ -191,8 +206,7 @@ def join(choice: Choice, options: Sequence[Any]) -> Any:
     if len(shapes) == 1 and not nested:
         if shapes == ["number"]:
             number = Either(choice, options, numeric=True)
-            places = all(type(option) is Either and option.choice.lazy for option in options)
-            return number if choice.lazy or places else number.number
+            return number if choice.lazy or number.ways <= _MOST_WAYS else number.number
         fields = [join(choice, column) for column in zip(*options, strict=True)]
         return tuple.__new__(type(first), fields)
     if choice.lazy:
