@@ -5,7 +5,7 @@ import collections
 import functools
 import operator
 import types
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from exactsp.tracing.refusals import Unlisted
@@ -39,6 +39,7 @@ _INERT = {
     *(types.MemberDescriptorType, types.MethodDescriptorType, types.WrapperDescriptorType),
     type(vars(collections.namedtuple("Any", "field"))["field"]),
 }
+_LOOK_UPS = {"__getattribute__", "__getattr__"}
 _CHANGES = {"__setitem__", "__delitem__", "pop", "insert", "setdefault", "reverse", "clear"}
 
 
@@ -48,7 +49,7 @@ def by_key(m: Machine, name: str, holder: Any, *rest: Any) -> Any:
     if kind is Either:
         return m.each(holder, lambda option: by_key(m, name, option, *rest), numbers=True)
     if kind is Typed or (is_array(holder) and is_symbolic(m, (holder, rest))):
-        from exactsp.tracing.source.models import arrays
+        from exactsp.tracing.source import arrays
 
         return arrays.by_key(m, name, holder, *rest)
     if id(holder) in m.instances and (method := users_method(m, holder, name)):
@@ -88,7 +89,7 @@ def attribute(m: Machine, value: Any, name: str) -> Any:
     if kind is Either:
         return m.each(value, lambda option: attribute(m, option, name), numbers=True)
     if kind is Typed or is_array(value):
-        from exactsp.tracing.source.models import arrays
+        from exactsp.tracing.source import arrays
 
         return arrays.attribute(m, value, name)
     if kind in SCALARS or kind in HOLDERS or (kind is types.ModuleType and name in vars(value)):
@@ -99,25 +100,19 @@ def attribute(m: Machine, value: Any, name: str) -> Any:
     if kind is super:
         owner, classes = value.__self__, value.__self_class__.__mro__
         classes = classes[classes.index(value.__thisclass__) + 1 :]
-    member, hooks = _member(classes, name), special_methods(type(owner))
-    if not hooks & {"__getattribute__", "__getattr__"}:
-        ours = id(owner) in m.instances or is_record(type(owner))
-        if ours and type(member) is property and member.fget:
-            return m.call(member.fget, owner)
-        if ours and type(member) is functools.cached_property and kind is not super:
-            if name not in vars(owner):
-                set_attribute(m, owner, name, m.call(member.func, owner), directly=True)
-            return vars(owner)[name]
-        inert = type(member) in _INERT or not hasattr(type(member), "__get__")
-        standard = (
-            kind in (type, abc.ABCMeta) or not issubclass(kind, type) or kind.__module__ == "enum"
-        )
-        if (
-            standard
-            and (inert or type(member).__module__ == "enum")
-            and kind is not types.ModuleType
-        ):
-            return m.attempt(getattr, value, name)
+    member = _member(classes, name)
+    hooked = kind is types.ModuleType or special_methods(type(owner)) & _LOOK_UPS
+    ours = not hooked and (id(owner) in m.instances or is_record(type(owner)))
+    if ours and type(member) is property and member.fget:
+        return m.call(member.fget, owner)
+    if ours and type(member) is functools.cached_property and kind is not super:
+        if name not in vars(owner):
+            set_attribute(m, owner, name, m.call(member.func, owner), directly=True)
+        return vars(owner)[name]
+    inert = type(member) in _INERT or not hasattr(type(member), "__get__")
+    metaclass = issubclass(kind, type) and not m.inventory.is_library(kind.__module__)
+    if (inert or type(member).__module__ == "enum") and not hooked and not metaclass:
+        return m.attempt(getattr, value, name)
     return native(m, getattr, value, name)
 
 
@@ -127,9 +122,8 @@ def set_attribute(m: Machine, holder: Any, name: str, value: Any, directly: bool
         m.each(holder, lambda option: set_attribute(m, option, name, value, directly), True)
         return
     member = _member(type(holder).__mro__, name)
-    if id(holder) not in m.instances or (
-        not directly and "__setattr__" in special_methods(type(holder))
-    ):
+    guarded = not directly and "__setattr__" in special_methods(type(holder))
+    if guarded or id(holder) not in m.instances:
         m.run.refuse(
             f"sets .{name} of an object that it did not make, or that guards it; use a variable"
         )
@@ -142,15 +136,18 @@ def set_attribute(m: Machine, holder: Any, name: str, value: Any, directly: bool
         m.attempt(object.__setattr__, holder, name, value)
 
 
-def construct(m: Machine, cls: Any, arguments: Sequence[Any], options: Mapping[str, Any]) -> Any:
-    """An instance of a named tuple or an ordinary class, or else MISSING."""
-    code = getattr(cls.__new__, "__code__", None)
-    if is_record(cls) and code and "_tuple_new" in code.co_names:
-        return m.attempt(cls, *arguments, **options)
+def can_construct(m: Machine, cls: Any) -> bool:
+    """Whether it is a named tuple, or a user's class whose instances are just their attributes."""
+    if is_record(cls):
+        return "_tuple_new" in getattr(getattr(cls.__new__, "__code__", None), "co_names", ())
     ordinary = type(cls) in (type, abc.ABCMeta) and cls.__new__ is object.__new__
-    hooks = {"__del__", "__getattribute__", "__getattr__"}
-    if not ordinary or m.inventory.is_library(cls.__module__) or special_methods(cls) & hooks:
-        return MISSING
+    hooks = special_methods(cls) & {"__del__", *_LOOK_UPS}
+    return ordinary and not hooks and not m.inventory.is_library(cls.__module__)
+
+
+def construct(m: Machine, cls: Any, /, *arguments: Any, **options: Any) -> Any:
+    if is_record(cls):
+        return m.attempt(cls, *arguments, **options)
     instance = m.own(m.attempt(object.__new__, cls))
     m.instances.add(id(instance))
     if cls.__init__ is object.__init__ and (arguments or options):
@@ -173,17 +170,11 @@ def fill_dataclass(
         if "dflt" in name and callable(made := cell.cell_contents) and made not in HOLDERS:
             m.run.refuse("makes a dataclass with a default factory of its own; pass the field in")
     m.attempt(start, blank := _Blank(), *arguments, **options)
+    frozen, given = "__setattr__" in start.__code__.co_names, [*arguments, *options.values()]
     for name, value in vars(blank).items():
-        if name:
-            fresh = type(value) in HOLDERS and all(
-                value is not v for v in (*arguments, *options.values())
-            )
-            set_attribute(
-                m,
-                instance,
-                name,
-                m.own(value) if fresh else value,
-                "__setattr__" in start.__code__.co_names,
-            )
-        else:
+        if not name:
             m.call(attribute(m, instance, "__post_init__"), *value)
+            continue
+        if type(value) in HOLDERS and all(value is not other for other in given):
+            m.own(value)  # from a default factory
+        set_attribute(m, instance, name, value, directly=frozen)

@@ -4,7 +4,6 @@ import collections
 import itertools
 import operator
 import statistics
-import sys
 import types
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -13,14 +12,21 @@ from typing import Any
 
 from exactsp.programs.terms import Linear
 from exactsp.tracing.refusals import Stuck, Unlisted
-from exactsp.tracing.source.access import attribute, by_key, construct, fill_dataclass
+from exactsp.tracing.source.access import (
+    attribute,
+    by_key,
+    can_construct,
+    construct,
+    fill_dataclass,
+)
 from exactsp.tracing.source.conditions import first_of
 from exactsp.tracing.source.evaluator import Frame
 from exactsp.tracing.source.iteration import Stream, pulled, users_method
-from exactsp.tracing.source.machine import DICTS, Machine, is_array
+from exactsp.tracing.source.machine import DICTS, Machine, is_array, numpy
 from exactsp.tracing.source.merging import MISSING, Either, Typed, is_record, solid
 from exactsp.tracing.source.models import MODELS, prelude
 from exactsp.tracing.source.native import (
+    BOUND,
     UNBOUND_METHODS,
     Closure,
     compact,
@@ -31,7 +37,7 @@ from exactsp.tracing.source.native import (
     parts,
 )
 from exactsp.tracing.source.syntax import Definition, definition
-from exactsp.tracing.state.inventory import Inventory
+from exactsp.tracing.state.inventory import Inventory, is_generated
 from exactsp.tracing.values.run import Run
 
 _MOST_DEPTH = 200
@@ -46,9 +52,9 @@ _definitions: dict[int, tuple[types.CodeType, Definition | str]] = {}
 def _is_for(method: Any, kind: type) -> bool:
     """Whether the model of a method covers this type of receiver."""
     owner = method.__objclass__
-    others = {dict: DICTS[1], getattr(sys.modules.get("numpy"), "ndarray", None): Typed}
+    others = {dict: DICTS[1], getattr(numpy(), "ndarray", None): Typed}
     return (
-        owner in (object, kind) or others.get(owner) is kind or (owner is tuple and is_record(kind))
+        is_record(kind) if owner is tuple else owner in (object, kind) or others.get(owner) is kind
     )
 
 
@@ -56,7 +62,7 @@ class Evaluator(Machine):
     def __init__(self, run: Run, inventory: Inventory) -> None:
         super().__init__(run, inventory)
         self._depth = 0
-        for name in ("iterators", "output", "sorting", *["arrays"] * ("numpy" in sys.modules)):
+        for name in ("iterators", "output", "sorting", *["arrays"] * bool(numpy())):
             import_module(f"{__package__}.models.{name}")
         run.evaluate = self._answer
 
@@ -94,50 +100,45 @@ class Evaluator(Machine):
             return self.each(callee, lambda option: self.call(option, *arguments, **options), True)
         if kind is Closure or (kind is types.FunctionType and self._reads(callee)):
             return self._enter(callee, arguments, options)
-        if kind is types.FunctionType and callee.__code__.co_qualname.endswith(
-            "__create_fn__.<locals>.__init__"
-        ):
-            return fill_dataclass(self, callee, *arguments, **options)
-        if kind is types.MethodType:
-            named = getattr(callee.__func__, "__globals__", None) is vars(collections)
-            if named and callee.__name__ == "_replace" and is_record(type(callee.__self__)):
-                return self.attempt(callee, *arguments, **options)
-            return self.call(callee.__func__, callee.__self__, *arguments, **options)
         if kind is partial:
             return self.call(callee.func, *callee.args, *arguments, **callee.keywords | options)
-        if kind in (types.BuiltinMethodType, types.MethodWrapperType):
-            holder = callee.__self__
-            if holder is itertools.chain:
-                return self.call(prelude.from_iterable, *arguments, **options)
-            if (
-                type(holder) in (list, str, *DICTS)
-                or is_record(type(holder))
-                or is_array(holder)
-                or id(holder) in self.instances
-            ):
-                unbound = getattr(
-                    getattr(callee, "__objclass__", type(holder)), callee.__name__, None
-                )
-                if id(unbound) in MODELS:
-                    return self.call(unbound, holder, *arguments, **options)
+        if unbound := self._unbound(callee):
+            return self.call(*unbound, *arguments, **options)
+        if is_generated(callee) and callee.__name__ == "__init__":
+            return fill_dataclass(self, callee, *arguments, **options)
         if (
-            kind in (operator.itemgetter, operator.attrgetter)
-            and len(arguments) == 1
-            and not options
+            getattr(callee, "__globals__", None) is vars(collections)
+            and callee.__name__ == "_replace"
         ):
-            return self._get(callee, arguments[0])
-        if (
-            issubclass(kind, type)
-            and (made := construct(self, callee, arguments, options)) is not MISSING
-        ):
-            return made
-        if method := users_method(self, callee, "__call__"):
-            return self.call(method, callee, *arguments, **options)
+            return self.attempt(callee, *arguments, **options)  # a named tuple's, which only moves
+        if kind in (operator.itemgetter, operator.attrgetter) and not options:
+            return self._get(callee, *arguments)
+        if issubclass(kind, type) and can_construct(self, callee):
+            return construct(self, callee, *arguments, **options)
         if kind.__module__.startswith("exactsp.mechanisms") and len(arguments) == 2:
             return on_reports(self, callee, *arguments, **options)
         if getattr(callee, "__module__", None) in _DRAWING and kind is not types.FunctionType:
             arguments = tuple(map(self._native_iterator, arguments))
         return native(self, callee, *arguments, **options)
+
+    def _unbound(self, callee: Any) -> tuple[Any, ...]:
+        """For a method that we can follow: its function, and the receiver if that takes one."""
+        if method := users_method(self, callee, "__call__"):
+            return method, callee
+        if type(callee) not in BOUND:
+            return ()
+        kind = type(holder := callee.__self__)
+        if type(callee) is types.MethodType:
+            return callee.__func__, holder
+        if holder is itertools.chain:
+            return (prelude.from_iterable,)
+        known = kind in (list, str, *DICTS) or is_record(kind) or is_array(holder)
+        method = getattr(getattr(callee, "__objclass__", kind), callee.__name__, None)
+        return (
+            (method, holder)
+            if id(method) in MODELS and (known or id(holder) in self.instances)
+            else ()
+        )
 
     def _model(self, callee: Any, arguments: Sequence[Any], options: dict[str, Any]) -> Any:
         if arguments and type(first := arguments[0]) is Either and not first.numeric:
@@ -149,7 +150,7 @@ class Evaluator(Machine):
         except Exception:
             named = f" with {', '.join(options)}=" if options else ""
             self.run.refuse(
-                f"calls {callee.__name__}{named} in a way that the subset lacks; pass less",
+                f"calls {callee.__name__}{named} in a way that the subset lacks; simplify the call",
                 Unlisted,
             )
 

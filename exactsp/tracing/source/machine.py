@@ -60,8 +60,13 @@ class _End:
     condition: Condition = True
 
 
+def numpy() -> Any:
+    """NumPy, if something has loaded it."""
+    return sys.modules.get("numpy")
+
+
 def is_array(value: Any) -> bool:
-    return type(value) is getattr(sys.modules.get("numpy"), "ndarray", None)
+    return type(value) is getattr(numpy(), "ndarray", None)
 
 
 def _slots(holder: Any) -> dict[str, Any]:
@@ -293,6 +298,4 @@ def _join_contents(choice: Choice, holder: Any, versions: list[Any]) -> Any:
 
 def objects(entries: Iterable[Any], shape: Any = -1) -> Any:
     """A NumPy array that holds just these objects."""
-    import numpy as np
-
-    return np.fromiter(entries, dtype=object).reshape(shape).copy()
+    return numpy().fromiter(entries, dtype=object).reshape(shape).copy()

@@ -5,12 +5,11 @@ followed exactly: what it changes is noted, and what it makes is ours. Other cod
 what we cannot see, so it runs only on the way that is really taken, and its data is frozen.
 """
 
-import contextlib
 import enum
 import gc
-import sys
 import types
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -19,7 +18,7 @@ from typing import Any
 
 from exactsp.tracing.refusals import Unlisted
 from exactsp.tracing.source.conditions import decided
-from exactsp.tracing.source.machine import DICTS, Ended, Machine, alike, contents, is_array
+from exactsp.tracing.source.machine import DICTS, Ended, Machine, alike, contents, is_array, numpy
 from exactsp.tracing.source.merging import (
     Either,
     Maybe,
@@ -70,9 +69,7 @@ def exported(m: Machine, work: Callable[[], Any]) -> Any:
     except (Ended, Exception):
         exits = -1
     if m.oldest < start or len(m.exits) != exits or is_symbolic(m, value):
-        m.run.refuse(
-            "lets a library call code that uses reports, raises or has effects; use a loop"
-        )
+        m.run.refuse("lets a library call code that uses reports or has effects; use a loop")
     m.oldest = before
     return keep(m, value, changeable=False)
 
@@ -115,22 +112,19 @@ def is_plain(m: Machine, part: Any) -> bool:
     if kind in _WHOLES or kind in _FIXED or is_traced(part) or is_record(kind):
         return True
     if kind is types.FunctionType:
-        return part.__globals__.get("__name__", "").startswith("exactsp.") or not (
-            m.inventory.is_users(part) or part.__closure__
-        )
+        ours = part.__globals__.get("__name__", "").startswith("exactsp.")
+        return ours or not (m.inventory.is_users(part) or part.__closure__)
     if issubclass(kind, type):
         return m.inventory.is_library(part.__module__)
     if issubclass(kind, enum.Enum):
         return not special_methods(kind)
     if kind.__module__.startswith("exactsp.mechanisms"):
         return bool(getattr(part, "is_builtin", True))
-    numpy: Any = sys.modules.get("numpy")
-    if numpy and kind is numpy.ufunc:  # one from `frompyfunc` calls what it was given
-        return getattr(numpy, part.__name__, None) is part
-    return bool(numpy) and (
-        is_array(part)
-        or issubclass(kind, (numpy.number, numpy.bool_, numpy.dtype, type(numpy.sum)))
-    )
+    if not (np := numpy()):
+        return False
+    if kind is np.ufunc:  # one from `frompyfunc` calls what it was given
+        return getattr(np, part.__name__, None) is part
+    return is_array(part) or issubclass(kind, (np.number, np.bool_, np.dtype, type(np.sum)))
 
 
 def _holders(m: Machine, found: Sequence[Any]) -> list[Any]:
@@ -142,10 +136,6 @@ def _holders(m: Machine, found: Sequence[Any]) -> list[Any]:
         or id(part) in m.instances
         or (is_array(part) and part.base is None)
     ]
-
-
-def _layouts(found: Sequence[Any]) -> list[Any]:
-    return [(a.shape, a.strides, a.dtype, a.flags.writeable) for a in filter(is_array, found)]
 
 
 def keep(m: Machine, value: Any, changeable: bool = True) -> Any:
@@ -171,22 +161,13 @@ def settled(m: Machine, value: Any, reports: bool) -> Any:
         return value
     if kind is Typed:
         entries = settled(m, value.entries.tolist(), False)
-        return (
-            value if is_symbolic(m, entries) else m.own(sys.modules["numpy"].array(entries), False)
-        )
+        return value if is_symbolic(m, entries) else m.own(numpy().array(entries), False)
     if is_record(kind):
         return tuple.__new__(kind, [settled(m, item, reports) for item in value])
-    if kind is list or kind in DICTS or is_array(value):
-        keys = (
-            list(value)
-            if kind in DICTS
-            else range(len(compact(m, value)))
-            if kind is list
-            else None
-        )
-        for key in sys.modules["numpy"].ndindex(value.shape) if keys is None else keys:
-            if (item := settled(m, value[key], reports)) is not value[key]:
-                value[key] = item
+    keys = list(value) if kind in DICTS else range(len(compact(m, value))) if kind is list else ()
+    for key in numpy().ndindex(value.shape) if is_array(value) else keys:
+        if (item := settled(m, value[key], reports)) is not value[key]:
+            value[key] = item
     return value
 
 
@@ -219,42 +200,26 @@ def on_reports(m: Machine, function: Any, /, *arguments: Any, **options: Any) ->
 
 
 def _call(m: Machine, function: Any, names: list[str], reports: bool, *values: Any) -> Any:
-    if any(map(_is_own, found := list(parts(m, (function, values))))):
+    """The last values are the options of these names."""
+    if is_symbolic(m, values):
         values = tuple(settled(m, value, reports) for value in values)
-        found = list(parts(m, (function, values)))
+    found = list(parts(m, (function, values)))
     plain = all(is_plain(m, part) for part in found)
     for part in sorted(filter(_is_own, found), key=is_traced):
         if not is_traced(part):
             part.refuse()
         if not (reports and plain):
             name = getattr(function, "__name__", type(function).__name__)
-            m.run.refuse(
-                f"passes a report to {name}, which the subset lacks; write a loop", Unlisted
-            )
+            m.run.refuse(f"passes a report to {name}, which the subset lacks; use a loop", Unlisted)
     if not plain and m.inventory.native_objection:
         m.run.refuse(f"calls native code, and {m.inventory.native_objection}")
     if not plain and m.guarded():
         m.commit()
-    layouts = _layouts(found)
-    held = [(holder, contents(holder)) for holder in _holders(m, found)]
-    count, watch = (
-        len(values) - len(names),
-        not plain or may_draw(str(getattr(function, "__module__", ""))),
-    )
-    with watching(m.run, m.inventory) if watch else contextlib.nullcontext():
-        try:
-            result = m.attempt(
-                function, *values[:count], **dict(zip(names, values[count:], strict=True))
-            )
-        finally:
-            for holder, before in held:
-                if not alike(before, contents(holder)):
-                    if type(holder) is set and m.guarded():
-                        m.run.refuse("changes a set inside a branch on the reports; use a list")
-                    m.touch(holder, before)
-                    m.removals[id(holder)] += 1
-    if layouts != _layouts(found):
-        m.run.refuse("changes the shape or the flags of an array; make a new one")
+    arguments = values[: len(values) - len(names)]
+    options = dict(zip(names, values[len(arguments) :], strict=True))
+    watched = not plain or may_draw(str(getattr(function, "__module__", "")))
+    with _noting_changes(m, found), watching(m.run, m.inventory) if watched else nullcontext():
+        result = m.attempt(function, *arguments, **options)
     if m.run.failure:
         raise m.run.failure
     if not plain and any(not where.cached for where, _ in m.inventory.changes()):
@@ -262,3 +227,25 @@ def _call(m: Machine, function: Any, names: list[str], reports: bool, *values: A
     if not plain or not all(is_plain(m, part) for part in parts(m, result)):
         keep(m, (values, result), changeable=False)
     return keep(m, result)
+
+
+@contextmanager
+def _noting_changes(m: Machine, found: Sequence[Any]) -> Iterator[None]:
+    def layouts() -> list[Any]:
+        return [(a.shape, a.strides, a.dtype, a.flags.writeable) for a in filter(is_array, found)]
+
+    old = layouts()
+    held = [
+        (m.own(holder, id(holder) in m.born), contents(holder)) for holder in _holders(m, found)
+    ]
+    try:
+        yield
+    finally:
+        if layouts() != old:
+            m.run.refuse("changes the shape or the flags of an array; make a new one")
+        for holder, before in held:
+            if not alike(before, contents(holder)):
+                if type(holder) is set and m.guarded():
+                    m.run.refuse("changes a set inside a branch on the reports; use a list")
+                m.touch(holder, before)
+                m.removals[id(holder)] += 1

@@ -35,6 +35,7 @@ from exactsp.tracing.source.native import (
     parts,
 )
 from exactsp.tracing.source.text import shown
+from exactsp.tracing.state.inventory import is_generated
 from exactsp.tracing.values.run import ABOVE, BELOW, EQUAL
 from exactsp.tracing.values.traced import (
     LINEAR,
@@ -112,7 +113,7 @@ def _operate(m: Machine, real: Any, *operands: Any) -> Any:
     if not is_symbolic(m, operands) and not any(id(v) in m.instances for v in operands):
         return native(m, real, *operands)
     if Typed in kinds or any(map(is_array, operands)):
-        from exactsp.tracing.source.models import arrays
+        from exactsp.tracing.source import arrays
 
         return arrays.operate(m, real, *operands)
     if (type(a) is str and plain is operator.mod) or (
@@ -140,8 +141,7 @@ def _operate(m: Machine, real: Any, *operands: Any) -> Any:
 def compared_fields(value: Any, name: str) -> list[str]:
     """The fields by which `dataclasses` wrote this comparison, if it did."""
     owner = next((base for base in type(value).__mro__ if f"__{name}__" in vars(base)), object)
-    code = getattr(vars(owner).get(f"__{name}__"), "__code__", None)
-    if code is None or "__create_fn__" not in code.co_qualname:
+    if not is_generated(vars(owner).get(f"__{name}__")):
         return []
     return [field.name for field in dataclasses.fields(owner) if field.compare]
 

@@ -121,9 +121,8 @@ class Inventory:
         ]
 
     def is_users(self, function: types.FunctionType) -> bool:
-        generated = "__create_fn__" in function.__code__.co_qualname  # by dataclasses
         module = str(function.__globals__.get("__name__"))
-        return not generated and not self.is_library(module)
+        return not is_generated(function) and not self.is_library(module)
 
     def _walk(self) -> None:
         done: set[tuple[int, str]] = set()
@@ -295,7 +294,7 @@ class Inventory:
             if self._published(function) is None:  # a wrapper, perhaps of a user's function
                 self._parts((places.cell(cell).read()[0] for cell in cells.values()), where)
                 self._parts(function.__defaults__ or (), where)
-            if "__create_fn__" in code.co_qualname:
+            if is_generated(function):
                 return bytecode.digest(code)
             return self._library(module, code.co_name, function, where)
         first = line_name(code.co_filename, code.co_firstlineno)
@@ -372,6 +371,11 @@ class Inventory:
                 self._follow(module, (), where)
         except Exception:
             self._object(where, "cannot be imported; move the import out of the function")
+
+
+def is_generated(value: object) -> bool:
+    """Whether it is a method that `dataclasses` wrote."""
+    return type(value) is types.FunctionType and "__create_fn__" in value.__code__.co_qualname
 
 
 def _uses(code: types.CodeType) -> list[bytecode.Use]:
