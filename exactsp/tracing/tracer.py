@@ -75,14 +75,10 @@ def trace(function: Function, source: object, template: Template, seconds: float
 def _by_paths(subject: "_Subject", outside: Stuck) -> Program:
     try:
         subject.blame(outside)
-        try:
-            return (route := _Route(subject, "paths")).program()
-        except Stuck as stuck:  # the type of a merged `median` may be all that was in the way
-            subject.blame(stuck)
-            if isinstance(stuck, TooLarge) or not route.ledger.makers:
-                raise
-            return _Route(subject, "paths", merges=False).program()
+        return _Route(subject, "paths").program()
     except (Stuck, OutOfTime) as cause:
+        if isinstance(cause, Stuck):
+            subject.blame(cause)
         line, other = (str(text).partition(" ")[0] for text in (outside, cause))
         if line == other and not isinstance(cause, TooLarge | OutOfTime):
             raise cause if isinstance(outside, Unlisted) else outside from None

@@ -134,6 +134,8 @@ RULES = {
         Pair({n})._replace(place={i})[1] | sorted(map(Cell, {s}))[0].lift({n}).moved
         min((cell, other), key=operator.attrgetter("value")).lift({n}).start | Capped.at({n})({n})
         dataclasses.replace(cell, value={n}).start | heapq.nsmallest(1, {s}, key=lambda t: {n})[0]
+        y[min(range(3), key=[{n} if {c} else math.inf, {n}, {n}].__getitem__)] | y[low]
+        min(sorted([{n} if {c} else math.inf, {n}, {n} if {c} else -math.inf])[1], 9) | y[low]
         Base({n}) - Base({n}) | table[{i}] | table.get({i}, {n}) | table.pop({i}, {n}) | third({i})
         sorted(zip({s}, {l}))[0][1] | sorted(zip({l}, y), key=operator.itemgetter(0))[-1][1]
         y[sorted(range(3), key=lambda t: ({n}, y[t]), reverse=True)[1]] | guarded(x[{i}][0])
@@ -233,6 +235,7 @@ def rule(x, y, abs=abs):
   table, groups = {0: y[2], 1: a}, collections.defaultdict(list)
   cell, other, array = Cell(a), Cell(b), np.array(y)
   rest, lazy, late = iter(y), (v - b for v in y), lambda: a
+  low = min(range(3), key=[a if a > 0 else math.inf, b, t if t < 1 else math.inf].__getitem__)
   def bump(by):
     nonlocal b
     b += by

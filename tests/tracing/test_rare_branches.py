@@ -19,7 +19,17 @@ RARE = tuple(map(F, (1764, 1, 54321, 0, 5, 6, 7, 8, 9)))
 MODULE = """
 import collections, dataclasses, functools, heapq, itertools, logging, warnings
 from fractions import Fraction as F
-import numpy as np
+from exactsp import median
+import numpy as np, pandas
+
+@dataclasses.dataclass
+class Box:
+    v: F
+    unset: F = dataclasses.field(init=False)
+
+class Adds:
+    def __iter__(self): return iter([1])
+    def __radd__(self, other): return []
 
 Buy, Sell = collections.namedtuple("Buy", "v"), collections.namedtuple("Sell", "v")
 log = logging.getLogger("rare")
@@ -56,6 +66,10 @@ def rule_with(snippet, setup=""):
         "w /= 1 + (y[4] > 0)",
         "r = np.max(a, True)[0]",
         "np.add(a, a, a)\nr = a[0, 0]",
+        "r = (np.array(y[:2]) - pandas.Series([1, 2], index=[1, 0]))[0]",
+        "r = (np.ma.array([1, 1], mask=[1, 0]) * np.array(y[:2])).sum()",
+        "r = np.where([False], y[:1], np.array([200], dtype=np.uint8))[0] * 2",
+        "r = int(((a > 0) ** 2 * 100 * 2)[0, 0])",
         # The order of reading and drawing.
         "q = list(y)\nr = list(zip(q, (q.pop(0) for _ in y if y)))[0][0]",
         "def rows(row):\n  for row[0] in y: yield row\nr = heapq.nsmallest(1, rows([0]))[0][0]",
@@ -63,11 +77,16 @@ def rule_with(snippet, setup=""):
         "h = [Buy(y[0]), Sell(y[0])]\nheapq.heapify(h)\nr = int(type(h[0]) is Buy)",
         "d = {0: y[0]}\nfor k in d: d[k] = d.pop(k)",
         "d = {0: y[0]}\nsums = itertools.accumulate(d)\nd[1] = 0\nr = sum(sums)",
+        "rest = iter(y)\nlist(itertools.product(rest, repeat=0))\nr = next(rest, 0)",
+        "r = dict.copy(collections.defaultdict(int))[0]",
+        "q = [0]\nq += Adds()\nr = len(q)",
         "def low(values: Undefined): return min(values)",
         # Output that raises.
         "print('odd: %s' % y)",
         "print('%c' % (1 if y[4] > 9 else -1))",
         "print(f'{y[0]:{y[1]}d}')",
+        "print('tie' % Box(y[0]))",
+        "print(Box(y[0]))",
         "log.log('a tie at %s', y[0])",
         "log.warning()",
         "log.warning('tie', extra={'name': y[0]})",
@@ -75,6 +94,7 @@ def rule_with(snippet, setup=""):
         "warnings.warn('tie', FutureWarning)",
         # The symbolic number, on the paths route.
         "try: r = y[0].from_float(0.5)\nexcept AttributeError: pass",
+        "try: r = int(hasattr(median([y[0], y[1], 0.5]), '__index__'))\nfinally: pass",
         "try: len(y[0])\nexcept TypeError as error: r = int('Fraction' in str(error))",
     ],
 )
@@ -104,8 +124,10 @@ def test_a_program_is_right_or_refused(snippet, monkeypatch):
         ),
         ("kept = logging.LoggerAdapter(log, {})", "kept.extra[0] = 1", "uses kept"),
         ("log.counts = []", "log.counts.append(0)", "keeps state in counts"),
+        ("import time\nkept = pandas.Series([time.time])", "r = kept[0]()", "uses kept"),
+        ("kept = Adds()", "kept.__class__ = Box", "keeps state in kept"),
         ("import sympy", "r = sympy.randprime(2, 99)", "uses sympy.randprime"),
-        ("import pandas", "r = pandas.Period.now('s').second", "uses now"),
+        ("", "r = pandas.Period.now('s').second", "uses now"),
     ],
 )
 def test_state_and_chance_are_seen(setup, snippet, cause):

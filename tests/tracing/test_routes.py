@@ -7,6 +7,7 @@ import heapq
 import itertools
 import json
 import logging
+import math
 import operator
 import random
 import statistics
@@ -110,6 +111,7 @@ def talks(x, y):
         lambda x, y: (0, y[sorted(range(len(y)), key=lambda i: -y[i])[3]]),
         lambda x, y: (0, functools.reduce(lambda a, b: a if a > b else b, y)),
         lambda x, y: (0, np.array(y)[np.argsort(y)][3]),
+        lambda x, y: (0, min([v if v < 9 else math.inf for v in y[:3]] + [F(9)])),
         lambda x, y: (0, np.partition(y, 3)[3]),
         lambda x, y: (0, np.quantile(y, 0.25, method="lower")),
         lambda x, y: (0, np.median([max(0, v) for v in y])),
@@ -171,7 +173,19 @@ def stops_early(x, y):
     return (y[0] / 2 if cut_short and 500 < y[0] < 501 else median(y),)
 
 
-@pytest.mark.parametrize("function", [exactly_one_is_over, one_helper_twice, stops_early])
+def first_needs_an_order_in_a_branch(x, y):
+    trusted = y[-2] - y[-1] < 10**15
+    keys = [*y[:-1], y[-1] if trusted else math.inf]
+    low = min(range(len(y)), key=keys.__getitem__)
+    if trusted and y[low] < 0:
+        return (0,)
+    return (max(y[low], 0),)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [exactly_one_is_over, one_helper_twice, stops_early, first_needs_an_order_in_a_branch],
+)
 def test_a_rare_lie_is_found_at_seven_agents(function):
     assert prove(function, 7).verdict == "refuted"
     assert prove(function, 7, same_as=lambda x, y: (median(y),)).verdict == "refuted"

@@ -94,7 +94,8 @@ def prove(
         lambda: _Attempt(question, seconds, method, smtlib).answers(), seconds
     )
     result = question.result("unknown") if result is None else result
-    return replace(result, reason=f"{result.reason} {cut}".strip())
+    said = "--timeout" in result.reason and "--timeout" in cut
+    return result if said else replace(result, reason=f"{result.reason} {cut}".strip())
 
 
 class _Attempt:

@@ -16,6 +16,7 @@ from exactsp.tracing.source import operators
 from exactsp.tracing.source.machine import Machine, is_array, objects
 from exactsp.tracing.source.merging import Either, Typed, is_record, solid
 from exactsp.tracing.source.native import (
+    SCALARS,
     Closure,
     compact,
     is_symbolic,
@@ -36,12 +37,17 @@ from exactsp.tracing.values.traced import (
     types_of,
 )
 
+#: NumPy does these to arrays just as it does to their entries. Powers, for one, can change type.
+_NAMES = "add sub mul truediv and or xor"
+_ENTRY_BY_ENTRY = {*operators.COMPARISONS, *operators.UNARY}
+_ENTRY_BY_ENTRY |= {getattr(operator, f"__{i}{k}__") for k in _NAMES.split() for i in ("", "i")}
+
 
 def _converted(value: Any, convert: Callable[[Any], Any]) -> Any:
     """An entry as another type of number, as lazy as it was."""
     if type(value) is Either:
         return Either(value.choice, [_converted(v, convert) for v in value.options], value.numeric)
-    return cast(value, convert) if is_number(value) else value
+    return cast(value, convert) if is_number(value) or isinstance(value, np.generic) else value
 
 
 def as_object(value: Any) -> Any:
@@ -62,6 +68,12 @@ is_fraction = partial(_is, Fraction)
 def entries_of(m: Machine, value: Any) -> tuple[Any, bool]:
     """What `np.asarray` would hold, as objects, and whether it may be typed instead."""
     if not is_array(value) and not is_symbolic(m, value):
+        if not (
+            type(value) in (list, *SCALARS)
+            or is_record(type(value))
+            or isinstance(value, np.generic)
+        ):
+            m.run.refuse(f"combines reports with a {type(value).__name__}; make that a plain array")
         value = native(m, np.asarray, value)
     if is_array(array := value.entries if type(value) is Typed else value):
         # NumPy would give a result the same layout, which decides what is a view of it.
@@ -126,7 +138,10 @@ def elementwise(
         objects(map(as_object, e.flat), e.shape) if flag and not typed else e for e, flag in given
     ]
     numbers = (solid(v) for column in columns for v in column.flat)
-    if typed and (select or any(possible(v)[0] or Fraction in types_of(v) for v in numbers)):
+    if typed and (
+        select
+        or any(not is_number(v) or possible(v)[0] or Fraction in types_of(v) for v in numbers)
+    ):
         m.run.refuse(UNSURE)
     columns = m.attempt(np.broadcast_arrays, *columns)
     rows = zip(*(column.flat for column in columns), strict=True)
@@ -134,7 +149,7 @@ def elementwise(
 
 
 def operate(m: Machine, real: Any, *operands: Any) -> Any:
-    if real is operator.matmul or (
+    if real not in _ENTRY_BY_ENTRY or (
         real in operators.IN_PLACE and is_array(operands[0]) and operands[0].dtype != object
     ):
         return on_reports(m, real, *operands)

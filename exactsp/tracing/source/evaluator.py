@@ -316,7 +316,7 @@ class Frame:
                 )
             case ast.BoolOp(operation, [first, *rest]):
                 left, more = value(first), ast.BoolOp(operation, rest) if rest[1:] else rest[0]
-                arms: list[Any] = [partial(value, more), lambda: left]
+                arms: list[Any] = [partial(self._arm, more), lambda: left]
                 return m.branch(
                     truth(m, left), *(arms if type(operation) is ast.And else arms[::-1])
                 )
@@ -369,7 +369,7 @@ class Frame:
 
     def _arm(self, node: ast.expr) -> Any:
         if self.is_users:
-            self.m.note(node)
+            self.m.note(node.values[0] if isinstance(node, ast.BoolOp) else node)
         return self.value(node)
 
     def _items(self, parts: Sequence[ast.expr]) -> list[Any]:

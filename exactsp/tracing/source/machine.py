@@ -228,7 +228,7 @@ class Machine(Steps):
 
     def fault(self, error: Any = None) -> NoReturn:
         """The function raises here. The subset has no `try`, so that is the end of it."""
-        if self.in_iterator and error is StopIteration:
+        if self.in_iterator and type(error) is type and issubclass(error, StopIteration):
             self.run.refuse("lets StopIteration end an iterator early; give next a default")
         self.exits.append(_End(None, None, self._facts))
         raise Ended

@@ -104,7 +104,7 @@ def _operate(m: Machine, real: Any, *operands: Any) -> Any:
     a, b, kinds = operands[0], operands[-1], set(map(type, operands))
     if all(is_number(value) or type(value) is float for value in operands):
         return _on_numbers(m, plain, *operands)
-    if real is operator.iadd and type(a) is list and not is_array(b) and type(b) is not Typed:
+    if real is operator.iadd and type(a) is list and type(b) in (*_SIZED, list, Stream):
         return m.call(list.extend, a, b) or a
     if (kinds == {list} or all(map(is_record, kinds))) and plain is operator.add:
         return m.own(a + b) if list in kinds else a + b

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from exactsp.tracing.source.iteration import users_method
-from exactsp.tracing.source.machine import Machine
+from exactsp.tracing.source.machine import Machine, contents
 from exactsp.tracing.source.merging import TEXT, Either, Opaque, is_record
 from exactsp.tracing.source.native import is_plain, is_symbolic, native, parts
 from exactsp.tracing.values.traced import is_traced, possible
@@ -17,7 +17,8 @@ def require_quiet(m: Machine, values: Any) -> None:
         known = (
             is_plain(m, part) or id(part) in m.instances or issubclass(type(part), Opaque | Warning)
         )
-        if own or not known:
+        fields = getattr(type(part), "__dataclass_fields__", ()) if id(part) in m.instances else ()
+        if own or not known or not all(k in contents(part) for k in fields):
             m.run.refuse("shows an object that runs code to make its text; show its fields")
 
 
@@ -35,7 +36,7 @@ def shown(m: Machine, real: Callable[..., Any], /, *values: Any, **named: Any) -
             kinds, listed = possible(value)
             return [*(kind(-(10**400)) for kind in kinds), *(number for _, number in listed)]
         if not is_record(type(value)):
-            return ["{%" if value is TEXT else [] if is_symbolic(m, value) else value]
+            return ["{%" if value is TEXT else object() if is_symbolic(m, value) else value]
         fields = list(map(samples, value))
         turns = range(max(map(len, fields), default=1))
         return [tuple(field[k % len(field)] for field in fields) for k in turns]

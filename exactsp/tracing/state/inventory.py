@@ -253,6 +253,7 @@ class Inventory:
         elif (place := places.pickled(value)).read() == (EMPTY,):
             return self._instance(value, where)
         self._hold(place, where)
+        self._parts(() if self._as_fingerprint else places.named_in(value), where)
         return kind.__qualname__
 
     def _instance(self, value: Any, where: Where) -> str:
@@ -268,6 +269,7 @@ class Inventory:
             self._parts(_steady(items) if issubclass(kind, set) else (), where)
         elif issubclass(kind, tuple | frozenset):
             self._parts(tuple.__iter__(value) if issubclass(kind, tuple) else _steady(value), where)
+        self._hold(Place(lambda: (type(value),), None), where, follow=False)
         for place in places.slots(value):
             self._hold(place, where)
         own = object.__getattribute__(value, "__dict__") if kind.__dictoffset__ else None

@@ -1,5 +1,6 @@
 """The places where state can be kept. Each can be read, and put back as it was."""
 
+import io
 import pickle
 import types
 from collections import OrderedDict, deque
@@ -7,6 +8,8 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import partial
 from itertools import chain
 from typing import Any, NamedTuple
+
+from exactsp.tracing.state.libraries import is_numeric
 
 #: What is read from a place that holds nothing.
 EMPTY = object()
@@ -77,6 +80,24 @@ def pickled(value: Any) -> Place:
             return (EMPTY,)
 
     return Place(read, None)
+
+
+def named_in(value: Any) -> list[Any]:
+    """The code from elsewhere inside such an object, which a pickle holds only by name."""
+    found: list[Any] = []
+
+    class Finder(pickle.Pickler):
+        def persistent_id(self, part: Any) -> None:
+            home = getattr(part, "__module__", None) if callable(part) else None
+            if (
+                isinstance(home, str)
+                and not is_numeric(home)
+                and home not in ("builtins", "copyreg")
+            ):
+                found.append(part)
+
+    Finder(io.BytesIO()).dump(value)
+    return found
 
 
 def _single(get: Callable[[], Any], put: Callable[[Any], None], drop: Callable[[], Any]) -> Place:

@@ -19,6 +19,7 @@ from exactsp.tracing.values.traced import (
     run_of,
     term_of,
     traced,
+    types_of,
 )
 
 
@@ -47,7 +48,10 @@ def ranked(run: Run, values: Sequence[Any], ranks: Iterable[int]) -> list[Any]:
 
 def select(values: Sequence[Any], k: int) -> Any:
     """The k-th smallest, as one step if the run merges, and otherwise by comparisons."""
-    if (run := run_of(values)) and run.merges and all(map(is_ordered, values)):
+    run, finite = run_of(values), [value for value in values if not is_infinite(value)]
+    # Code that runs natively gets only sure Fractions, which it cannot tell from real ones.
+    sure = all(types_of(value) == {Fraction} for value in finite)
+    if run and run.merges and (sure or run.evaluate) and all(map(is_ordered, finite)):
         return ranked(run, values, [k])[0]
     return sorted(values)[k - 1]
 

@@ -101,7 +101,7 @@ def _extend(m: Machine, _: Any, items: list[Any], source: Any, /) -> None:
 
 @stands_for(copy.copy, dict.copy)
 def _copy(m: Machine, real: Any, value: Any, /) -> Any:
-    return m.own(value.copy()) if type(value) in (list, *DICTS) else on_reports(m, real, value)
+    return m.own(real(value)) if type(value) in (list, *DICTS) else on_reports(m, real, value)
 
 
 @stands_for(collections.defaultdict)

@@ -37,7 +37,7 @@ def _accumulate(m: Machine, _: Any, /, iterable: Any, *rest: Any, **options: Any
 
 @stands_for(*members(itertools, "product permutations combinations combinations_with_replacement"))
 def _arranging(m: Machine, real: Any, /, *arguments: Any, **options: Any) -> Stream:
-    count = len(arguments) if real is itertools.product else 1
+    count = len(arguments) * (options.get("repeat") != 0) if real is itertools.product else 1
     pools = [compact(m, collect(m, pool)) for pool in arguments[:count]]
     return Stream(m, m.attempt(real, *pools, *arguments[count:], **options))
 

@@ -16,11 +16,11 @@ from exactsp.tracing.source.iteration import collect
 from exactsp.tracing.source.machine import Machine, alike
 from exactsp.tracing.source.merging import Choice, Either, Maybe, Unknown, is_record, join, solid
 from exactsp.tracing.source.models import members, prelude, stands_for
-from exactsp.tracing.source.native import SCALARS, compact, is_symbolic, native, on_reports
-from exactsp.tracing.source.operators import compared_fields, operate, relation, truth
+from exactsp.tracing.source.native import compact, is_symbolic, native, on_reports
+from exactsp.tracing.source.operators import compared_fields, relation
 from exactsp.tracing.values.run import BELOW, EQUAL
 from exactsp.tracing.values.selection import is_infinite, is_ordered, ranked
-from exactsp.tracing.values.traced import is_number, is_traced, term_of
+from exactsp.tracing.values.traced import is_number, is_traced, term_of, types_of
 
 
 class Order:
@@ -47,9 +47,12 @@ class Order:
         return sooner
 
     def _holds(self, real: Any, a: Any, b: Any) -> Condition:
-        if is_number(a) and is_number(b) and (is_traced(a) or is_traced(b)):
-            return relation(self.m, real, a, b)[0]
-        return truth(self.m, operate(self.m, real, a, b))
+        """This is asked late and is kept, so it must not use what a branch knows."""
+        if type(a := solid(a)) is Either:
+            return a.choice.where([self._holds(real, option, b) for option in a.options])
+        if type(b := solid(b)) is Either:
+            return b.choice.where([self._holds(real, a, option) for option in b.options])
+        return relation(self.m, real, a, b)[0] if is_traced(a) or is_traced(b) else bool(real(a, b))
 
     @cached_property
     def places(self) -> list[Linear]:
@@ -213,8 +216,8 @@ def _heap(m: Machine, real: Any, pile: Any, /, *pushed: Any) -> Any:
     whole = rest is not None and alike(pile, [rest.top, *[rest] * (len(rest.items) - 1)])
     items = [*(rest.items if rest is not None and whole else compact(m, pile)), *pushed]
     rows = [item if is_record(type(item)) else [item] for item in items]
-    kinds = {(type(row), *(type(v) if type(v) in SCALARS else None for v in row)) for row in rows}
-    numeric = all((type(v) is Either and v.numeric) or is_number(v) for row in rows for v in row)
+    kinds = {(type(row), *(frozenset(types_of(solid(v))) for v in row)) for row in rows}
+    numeric = all(is_number(solid(v)) for row in rows for v in row)
     numeric &= len(kinds) == 1 or all(type(row) is list for row in rows)
     sound = whole or len(pile) == 1 or real is heapq.heapify or (pushed and not pile)
     merged = (real, len(pushed)) in ((heapq.heapify, 0), (heapq.heappush, 1), (heapq.heappop, 0))
