@@ -52,12 +52,8 @@ class Guarded:
 
     def _hint(self, error: BaseException, y: Sequence[Any]) -> str:
         """Says so if the function runs once each point is a bare number."""
-        if (
-            isinstance(error, TypeError)
-            and len(self.x[0]) == 1
-            and not self.takes_bare
-            and not ACTIVE.get()
-        ):
+        on_a_line = len(self.x[0]) == 1 and not self.takes_bare
+        if isinstance(error, TypeError) and on_a_line and not ACTIVE.get():
             with contextlib.suppress(Exception):
                 self.function(tuple(point[0] for point in self.x), tuple(y))
                 return ": each point is a tuple, so write x[i][0] for x[i]"

@@ -44,7 +44,7 @@ MAX_BRANCHES = 300
 #: Of so many random runs, some 13 pairs or more would share a path if there were no more paths.
 _PROBES = 400
 #: Up to so many agents, so many of the function's own paths are held against the evaluator.
-FEW_AGENTS, _SOME_PATHS = 5, 40
+_FEW_AGENTS, _SOME_PATHS = 5, 40
 #: A program is tried out around so many of its constants, and in so many rare arms.
 _CONSTANTS, _RARE_ARMS = 8, 16
 #: A program that compares fewer terms is small enough as it is.
@@ -94,9 +94,8 @@ def rounding_in(function: Function, source: object, y: Profile) -> str | None:
         subject = _Subject(function, source, [None] * len(y), inf)
         for basis in ("paths", "source"):
             try:
-                return (
-                    "" if _Route(subject, basis, basis == "source").run(_point_at(y))[1] else None
-                )
+                _, output = _Route(subject, basis, merges=basis == "source").run(_point_at(y))
+                return "" if output else None
             except Stuck as cause:
                 if isinstance(cause, Rounds):
                     return str(cause)
@@ -120,7 +119,7 @@ def smallest(program: Program, seconds: float) -> Program:
         return output
 
     calls = any(isinstance(step, Call) for step in program.steps)
-    if calls or program.n > FEW_AGENTS or size(program) < _SMALL or len(program.steps) < 2:
+    if calls or program.n > _FEW_AGENTS or size(program) < _SMALL or len(program.steps) < 2:
         return program
     route = _Route(_Subject(run, None, [None] * program.n, seconds), "paths", merges=False)
     with contextlib.suppress(Untraceable):
@@ -282,7 +281,7 @@ class _Route:
         """Hold the program against real runs. This guards against our bugs, and proves nothing."""
         subject, points = self.subject, points + list(map(_point_at, _trials(program)))
         points += self._rare_arms(points[-20:])
-        if self.basis == "source" and program.n <= FEW_AGENTS:
+        if self.basis == "source" and program.n <= _FEW_AGENTS:
             with contextlib.suppress(Stuck):
                 plain = _Route(subject, "paths", merges=False)
                 points.extend(islice(plain._paths(Tree()), _SOME_PATHS))

@@ -70,6 +70,9 @@ def rule_with(snippet, setup=""):
         "r = (np.ma.array([1, 1], mask=[1, 0]) * np.array(y[:2])).sum()",
         "r = np.where([False], y[:1], np.array([200], dtype=np.uint8))[0] * 2",
         "r = int(((a > 0) ** 2 * 100 * 2)[0, 0])",
+        "np.array(a, copy=None)[0, 0] = 0\nr = a[0, 0]",
+        "m = a[0] > 0\nb = np.concatenate([m[:0], m])\nr = int((b + b)[0])",
+        "r = len(-(a[0] > 0)[:0])",
         # The order of reading and drawing.
         "q = list(y)\nr = list(zip(q, (q.pop(0) for _ in y if y)))[0][0]",
         "def rows(row):\n  for row[0] in y: yield row\nr = heapq.nsmallest(1, rows([0]))[0][0]",
@@ -126,6 +129,19 @@ def test_a_program_is_right_or_refused(snippet, monkeypatch):
         ("log.counts = []", "log.counts.append(0)", "keeps state in counts"),
         ("import time\nkept = pandas.Series([time.time])", "r = kept[0]()", "uses kept"),
         ("kept = Adds()", "kept.__class__ = Box", "keeps state in kept"),
+        (
+            "import random\n@dataclasses.dataclass(slots=True, kw_only=True)\n"
+            "class K:\n  g: object = random.Random(5)",
+            "r = K().g.randrange(2)",
+            "uses K",
+        ),
+        ("kept = np.zeros(2)[:1]", "kept.base[1] += 1", "keeps state in kept"),
+        ("import operator, time", "r = operator.methodcaller('time')(time)", "uses time"),
+        (
+            "kept = collections.defaultdict(int)",
+            "kept.default_factory = bool",
+            "keeps state in kept",
+        ),
         ("import sympy", "r = sympy.randprime(2, 99)", "uses sympy.randprime"),
         ("", "r = pandas.Period.now('s').second", "uses now"),
     ],

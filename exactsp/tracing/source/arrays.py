@@ -80,6 +80,8 @@ def entries_of(m: Machine, value: Any) -> tuple[Any, bool]:
         steps = [abs(step) for step, n in zip(array.strides, array.shape, strict=True) if n > 1]
         if steps != sorted(steps, reverse=True):
             m.run.refuse("computes with a transposed array; use a .copy() of it")
+        if not array.size and (array is not value or array.dtype != object):
+            m.run.refuse("computes with an empty array of NumPy's numbers; leave it out")
         if array is not value:
             return array, True
         return (value, False) if value.dtype == object else (objects(value.flat, value.shape), True)
@@ -108,7 +110,7 @@ def nested(m: Machine, value: Any) -> Any:
     """Nested lists of numbers as an array of objects."""
     if is_array(value) or type(value) is Typed:
         entries, typed = entries_of(m, value)
-        if typed or not any(map(is_fraction, entries.flat)):
+        if typed or not entries.ndim or not any(map(is_fraction, entries.flat)):
             m.run.refuse("makes an array of arrays of different types; use lists of Fractions")
         return entries
     if type(value) is list or is_record(type(value)):

@@ -161,7 +161,11 @@ def settled(m: Machine, value: Any, reports: bool) -> Any:
         return value
     if kind is Typed:
         entries = settled(m, value.entries.tolist(), False)
-        return value if is_symbolic(m, entries) else m.own(numpy().array(entries), False)
+        if is_symbolic(m, entries) or not value.entries.size:  # its type is not known
+            return value
+        array = numpy().empty_like(value.entries, numpy().array(entries).dtype)
+        array[...] = entries
+        return m.own(array, changeable=False)
     if is_record(kind):
         return tuple.__new__(kind, [settled(m, item, reports) for item in value])
     keys = list(value) if kind in DICTS else range(len(compact(m, value))) if kind is list else ()

@@ -16,8 +16,9 @@ from exactsp.core.source import line_name
 from exactsp.tracing.state.code import digest, nested
 
 Definition = ast.FunctionDef | ast.Lambda
-COMPREHENSIONS = ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp
 
+#: CO_NESTED, and from 3.14 CO_METHOD.
+_PLACE_FLAGS = 0x10 | 0x8000000
 _STATEMENTS = {
     *(ast.Assign, ast.AugAssign, ast.AnnAssign, ast.Delete, ast.Expr, ast.Pass, ast.FunctionDef),
     *(ast.If, ast.For, ast.While, ast.Break, ast.Continue, ast.Return, ast.Raise, ast.Assert),
@@ -46,9 +47,8 @@ def definition(function: types.FunctionType) -> Definition | str:
                 flaw = next(_flaws(node), None)
                 return node if flaw is None else f"{line_name(code.co_filename, flaw[0])} {flaw[1]}"
     where = line_name(code.co_filename, code.co_firstlineno)
-    return (
-        f"{where} has no source that matches the code of {code.co_name}; load it afresh from a file"
-    )
+    advice = "load it afresh from a file, and use no __private name"
+    return f"{where} has no source that matches the code of {code.co_name}; {advice}"
 
 
 @functools.lru_cache(maxsize=16)
@@ -71,24 +71,21 @@ def _compiles_to(
     node: Definition, function: types.FunctionType, imports: list[str], text: str
 ) -> bool:
     """The compiler sees the node among its free variables. A notebook hides the imports from it."""
-    code = function.__code__
-    module = ast.parse(
-        "".join(f"import {name}\n" for name in imports)
-        + f"def _({', '.join(code.co_freevars)}): pass"
-    )
+    code, lines = function.__code__, [f"import {name}" for name in imports]
+    is_global = code.co_name not in (*code.co_freevars, "<lambda>")
+    lines += [
+        f"def outer({', '.join(code.co_freevars)}):",
+        f" global {code.co_name}" if is_global else " pass",
+    ]
+    module: Any = ast.parse("\n".join(lines))
     body: Any = copy.deepcopy(node)
     body = ast.copy_location(ast.Expr(body), node) if isinstance(node, ast.Lambda) else body
-    own = ast.parse(
-        "" if code.co_name in (*code.co_freevars, "<lambda>") else f"global {code.co_name}"
-    ).body
-    module.body[-1].body = [*own, body]  # type: ignore[attr-defined]
+    module.body[-1].body.append(body)
     if any("@pytest_ar" in part.co_names for part in nested(code)):
-        if any(
-            isinstance(n, ast.NamedExpr)
-            for a in ast.walk(node)
-            if isinstance(a, ast.Assert)
-            for n in ast.walk(a)
-        ):
+        tests = (
+            part for one in ast.walk(node) if type(one) is ast.Assert for part in ast.walk(one)
+        )
+        if ast.NamedExpr in map(type, tests):
             return False  # pytest changes what `:=` does in an assertion
         config = getattr(function.__globals__.get("__loader__"), "config", None)
         if rewrite := sys.modules.get("_pytest.assertion.rewrite"):
@@ -99,12 +96,10 @@ def _compiles_to(
             made = compile(module, code.co_filename, "exec", flags, dont_inherit=True)
     except SyntaxError:
         return False
-    outer = next(part for part in nested(made) if part.co_name == "_")
+    outer = list(nested(made))[1]
     # Its own code comes after that of any lambda among its defaults and decorators.
-    last = [
-        c for c in outer.co_consts if isinstance(c, types.CodeType) and c.co_name == code.co_name
-    ][-1:]
-    return [_essence(part) for part in last] == [_essence(code)]
+    own = [c for c in outer.co_consts if getattr(c, "co_name", None) == code.co_name]
+    return bool(own) and _essence(own[-1]) == _essence(code)
 
 
 def _essence(code: types.CodeType) -> str:
@@ -114,7 +109,7 @@ def _essence(code: types.CodeType) -> str:
         if not isinstance(part, types.CodeType):
             return part
         return part.replace(
-            co_flags=part.co_flags & ~0x8000010, co_consts=tuple(map(bare, part.co_consts))
+            co_flags=part.co_flags & ~_PLACE_FLAGS, co_consts=tuple(map(bare, part.co_consts))
         )
 
     return digest(bare(code))
@@ -123,18 +118,11 @@ def _essence(code: types.CodeType) -> str:
 def _flaws(tree: Definition) -> Iterator[tuple[int, str]]:
     statements = {id(node.value) for node in ast.walk(tree) if isinstance(node, ast.Expr)}
     for node in ast.walk(tree):
-        name = type(node).__name__
-        if isinstance(node, ast.stmt) and (
-            type(node) not in _STATEMENTS or getattr(node, "type_params", None)
-        ):
-            yield (
-                node.lineno,
-                _INSTEAD.get(name, "uses a statement that the subset lacks; do without it"),
-            )
-        elif getattr(node, "is_async", False) or (
-            isinstance(node, ast.AnnAssign) and not (node.simple or node.value)
-        ):
-            yield tree.lineno, "uses a construct that the subset lacks; do without it"
+        bare = isinstance(node, ast.AnnAssign) and not (node.simple or node.value)
+        odd = bare or getattr(node, "is_async", False) or getattr(node, "type_params", None)
+        if odd or (isinstance(node, ast.stmt) and type(node) not in _STATEMENTS):
+            cause = "uses a construct that the subset lacks; do without it"
+            yield getattr(node, "lineno", tree.lineno), _INSTEAD.get(type(node).__name__, cause)
         elif isinstance(node, ast.Yield | ast.YieldFrom) and id(node) not in statements:
             yield node.lineno, "uses the value of a yield; make it a statement of its own"
 
@@ -146,14 +134,8 @@ def _within(nodes: list[Any]) -> Iterator[ast.AST]:
         apart = ("body",) if isinstance(node, ast.FunctionDef | ast.Lambda | ast.ClassDef) else ()
         apart = ("target",) if isinstance(node, ast.comprehension) else apart
         for field, value in ast.iter_fields(node):
-            if field not in apart:
-                yield from _within(
-                    [
-                        v
-                        for v in (value if isinstance(value, list) else [value])
-                        if isinstance(v, ast.AST)
-                    ]
-                )
+            inner = [] if field in apart else value if isinstance(value, list) else [value]
+            yield from _within([part for part in inner if isinstance(part, ast.AST)])
 
 
 def bound_name(alias: ast.alias) -> str:
@@ -178,12 +160,7 @@ class Signature:
 
     def __init__(self, node: Definition) -> None:
         given = copy.deepcopy(node.args)
-        parameters = [
-            *given.posonlyargs,
-            *given.args,
-            *filter(None, [given.vararg, given.kwarg]),
-            *given.kwonlyargs,
-        ]
+        parameters = [part for part in ast.iter_child_nodes(given) if isinstance(part, ast.arg)]
         body = node.body if isinstance(node.body, list) else [node.body]
         self.names = targets(body) | {parameter.arg for parameter in parameters}
         self.yields = any(isinstance(part, ast.Yield | ast.YieldFrom) for part in _within(body))

@@ -141,6 +141,8 @@ class Inventory:
         kind = type(value)
         if kind in _SCALARS:
             text = bytecode.spelled(value)
+            if kind is str and not self._as_fingerprint:
+                self._named(value, where)
         elif kind is Fraction:
             text = f"{value.numerator:x}/{value.denominator:x}"
         elif is_traced(value):
@@ -153,7 +155,37 @@ class Inventory:
             self._seen[id(value)] = len(self._seen), value
             waiting = len(self._queue)
             text = f"{self._describe(value, where)} of {len(self._queue) - waiting}"
+            if not self._as_fingerprint:
+                self._look_further(value, where)
         self._record.append(text)
+
+    def _look_further(self, value: Any, where: Where) -> None:
+        """At the corners where code or state can lie, and that a fingerprint leaves out."""
+        kind = type(value)
+        if kind is types.FunctionType and self.is_users(value):
+            for body in bytecode.nested(value.__code__):
+                for constant in body.co_consts:
+                    self._named(constant, where)
+        elif kind is types.FunctionType and self._published(value) is None:
+            self._parts([value.__kwdefaults__], where)
+            self._hold(places.attributes(value), where)
+        elif kind in (_CACHE, functools.cached_property):
+            self._hold(places.attributes(value), where)
+        elif kind in _WRAPPERS:
+            self._hold(Place(lambda: tuple(gc.get_referents(value)), None), where, follow=False)
+        elif issubclass(kind, type) and dataclasses.is_dataclass(value):
+            self._parts((field.metadata for field in dataclasses.fields(value)), where)
+        elif kind.__module__ == "numpy" and hasattr(kind, "base"):
+            self._parts([value.base] if type(value.base) is kind else [], where)
+        else:
+            read = lambda: (type(value), value.default_factory if kind is defaultdict else None)  # noqa: E731
+            self._hold(Place(read, None), where, follow=False)
+
+    def _named(self, constant: object, where: Where) -> None:
+        """A string may name an attribute, as it does for `attrgetter`."""
+        if type(constant) is str and len(constant) < 99:
+            for name in filter(str.isidentifier, constant.split(".")):
+                self._reads.setdefault(name, where.line)
 
     def _parts(self, parts: Any, where: Where) -> None:
         self._queue += ((part, where) for part in parts)
@@ -179,15 +211,11 @@ class Inventory:
             return self._library(*home, value, where)
         if issubclass(kind, type):
             return self._class(value, where)
-        if not self._as_fingerprint:
-            if kind.__module__ == "logging" and kind.__name__ in ("Logger", "RootLogger"):
-                self._logs = self._logs or where.line
-                self._loose.append(value)
-                return kind.__name__
-            if kind in (_CACHE, functools.cached_property):
-                self._hold(places.attributes(value), where)
-            elif kind in _WRAPPERS:
-                self._hold(Place(lambda: tuple(gc.get_referents(value)), None), where, follow=False)
+        logger = kind.__module__ == "logging" and kind.__name__ in ("Logger", "RootLogger")
+        if logger and not self._as_fingerprint:
+            self._logs = self._logs or where.line
+            self._loose.append(value)
+            return kind.__name__
         if kind is _CACHE:
             self.caches.append((value, where))
             self._parts([value.__wrapped__], where)
@@ -269,7 +297,6 @@ class Inventory:
             self._parts(_steady(items) if issubclass(kind, set) else (), where)
         elif issubclass(kind, tuple | frozenset):
             self._parts(tuple.__iter__(value) if issubclass(kind, tuple) else _steady(value), where)
-        self._hold(Place(lambda: (type(value),), None), where, follow=False)
         for place in places.slots(value):
             self._hold(place, where)
         own = object.__getattribute__(value, "__dict__") if kind.__dictoffset__ else None
@@ -357,6 +384,8 @@ class Inventory:
             module = holder.__name__ if isinstance(holder, types.ModuleType) else None
             lazy = module is not None and name not in own  # some modules load a member on first use
             made = getattr(holder, name, EMPTY) if lazy else EMPTY
+            if lazy and not self._as_fingerprint and not self.is_library(str(module)):
+                self._parts([own.get("__getattr__")], where)
             (value,) = self._hold(places.key(own, name), where, follow=False)
             value = made if value is EMPTY else value
             foreign = module is not None and self.is_library(module)

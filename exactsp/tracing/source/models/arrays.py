@@ -96,8 +96,8 @@ for _names in (
 
 
 @_models("array asarray")
-def _array(m: Machine, name: str, value: Any, /, dtype: Any = None, *, copy: Any = None) -> Any:
-    if copy is not None and (name, copy) != ("array", True):
+def _array(m: Machine, name: str, value: Any, /, dtype: Any = None, *, copy: Any = ...) -> Any:
+    if copy is not ... and (name, copy) != ("array", True):
         return on_reports(m, getattr(np, name), value, dtype, copy=copy)
     if dtype is not None and np.dtype(dtype) != object:
         return on_reports(m, np.array, value, dtype)
@@ -165,7 +165,7 @@ def _where(m: Machine, _: str, condition: Any, a: Any, b: Any, /) -> Any:
 
 
 def _numbers(m: Machine, row: Sequence[Any], typed: bool = False) -> list[Any]:
-    numbers = list(map(solid, row))
+    numbers = [v.refuse() if v is _UNSPECIFIED else solid(v) for v in row]
     if not all(is_infinite(v) or (is_number(v) and (typed or not is_foreign(v))) for v in numbers):
         m.run.refuse(
             "orders an array of something other than plain numbers; use sorted, with a key"
