@@ -199,7 +199,8 @@ RULES = {
         {w} = {l} | {w} += (t for t in y if {c}) | {w}.append({n}) | {w}.extend({l})
         {w}.sort()
         {w}[{i}] = {n} | {w}[{i}] -= {n} | {w}.insert({i}, {n}) | {w}.reverse() | del {w}[{i}]
-        {w}.remove({n}) | {w}[:1] = {s} | {w}.sort(key=lambda t: -t) | {w}.clear() | {v}: F = {n}
+        {w}.remove({n}) | {w}[:1] = {n}, {n} | {w}.sort(key=lambda t: -t) | {w}.clear()
+        {v}: F = {n}
         table[{i}] = {n} | table.setdefault({i}, {n}) | table.update({0: {n}}) | cell.lift({n})
         cell.value += {n} | other = cell | cell, other = other, cell | groups[{i}].append({n})
         array[{i}] = F({n}) | array[1:][0] = {n} | array.sort() | array += {n} | bump({n})

@@ -83,6 +83,10 @@ def rule_with(snippet, setup=""):
         "rest = iter(y)\nlist(itertools.product(rest, repeat=0))\nr = next(rest, 0)",
         "r = dict.copy(collections.defaultdict(int))[0]",
         "q = [0]\nq += Adds()\nr = len(q)",
+        "r = len([*itertools.combinations(iterable=[v for v in y if v > 6], r=2)])",
+        "heapq.heapify(h := list(y))\nh[1] = h[-1]\nr = sum(heapq.heappop(h) for _ in y)",
+        "r = int((lambda: 0).__doc__ is None)",
+        "q = [y[0]]\nfor v in q:\n  if v > 0 and len(q) < 3: q.append(v - 1)\nr = len(q)",
         "def low(values: Undefined): return min(values)",
         # Output that raises.
         "print('odd: %s' % y)",

@@ -94,7 +94,9 @@ def attribute(m: Machine, value: Any, name: str) -> Any:
         return arrays.attribute(m, value, name)
     if kind in SCALARS or kind in HOLDERS or (kind is types.ModuleType and name in vars(value)):
         return m.attempt(getattr, value, name)
-    if issubclass(kind, Opaque) or is_traced(value):
+    if issubclass(kind, Opaque):
+        value.refuse()
+    if is_traced(value):
         return native(m, getattr, value, name)
     owner, classes = value, (value if issubclass(kind, type) else kind).__mro__
     if kind is super:

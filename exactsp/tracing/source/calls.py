@@ -36,7 +36,7 @@ from exactsp.tracing.source.native import (
     on_reports,
     parts,
 )
-from exactsp.tracing.source.syntax import Definition, definition
+from exactsp.tracing.source.syntax import definition
 from exactsp.tracing.state.inventory import Inventory, is_generated
 from exactsp.tracing.values.run import Run
 
@@ -45,8 +45,6 @@ _MOST_DEPTH = 200
 _READ = statistics.median, statistics.median_low, statistics.median_high, statistics.quantiles
 #: Their classes and compiled functions do nothing with an iterator but draw on it.
 _DRAWING = "itertools", "collections", "numpy"
-#: What was found for each function's code, which is held so that its `id` stays its own.
-_definitions: dict[int, tuple[types.CodeType, Definition | str]] = {}
 
 
 def _is_for(method: Any, kind: type) -> bool:
@@ -109,6 +107,7 @@ class Evaluator(Machine):
         if (
             getattr(callee, "__globals__", None) is vars(collections)
             and callee.__name__ == "_replace"
+            and is_record(type(arguments[0]))
         ):
             return self.attempt(callee, *arguments, **options)  # a named tuple's, which only moves
         if kind in (operator.itemgetter, operator.attrgetter) and not options:
@@ -160,9 +159,7 @@ class Evaluator(Machine):
 
     def _enter(self, callee: Any, arguments: Sequence[Any], options: dict[str, Any]) -> Any:
         if type(callee) is not Closure:
-            if id(code := callee.__code__) not in _definitions:
-                _definitions[id(code)] = code, definition(callee)
-            if isinstance(node := _definitions[id(code)][1], str):
+            if isinstance(node := definition(callee, callee.__code__), str):
                 if is_symbolic(self, (arguments, options)) or not self._depth:
                     self.run.failure = self.run.failure or Stuck(node)
                     raise self.run.failure

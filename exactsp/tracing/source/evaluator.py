@@ -9,7 +9,7 @@ import sys
 import types
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, partial
+from functools import lru_cache, partial
 from typing import Any
 
 from exactsp.core.source import line_name
@@ -39,7 +39,7 @@ _CONVERSIONS = {ord("s"): str, ord("r"): repr, ord("a"): ascii}
 #: The most turns of one `while` loop that may begin inside a branch on the reports.
 MOST_TURNS = 300
 
-_signature, _line = cache(Signature), cache(line_name)
+_signature, _line = lru_cache(1024)(Signature), lru_cache(1024)(line_name)
 
 
 def _operator(node: ast.AST, prefix: str = "") -> Any:

@@ -129,15 +129,16 @@ def _until_missing(draw: Callable[[], Any]) -> Iterator[Any]:
 
 def _of_list(m: Machine, items: list[Any]) -> Iterator[Any]:
     """By place, as Python does. Where an entry is doubtful, so are the places after it."""
-    drawn: list[Any] = []
+    drawn, size = list[Any](), len(items)
     while True:
-        passed = items[: len(drawn)]
-        if (Maybe in map(type, drawn) or Maybe in map(type, passed)) and not alike(drawn, passed):
+        passed, ahead = items[: len(drawn)], items[len(drawn) : len(drawn) + 1]
+        moved = Maybe in map(type, drawn + passed) and not alike(drawn, passed)
+        if moved or (len(drawn) >= size and Maybe in map(type, ahead)):
             m.run.refuse("changes a list that it is going through; go through a copy")
-        if len(drawn) >= len(items):
+        if not ahead:
             return
-        drawn.append(items[len(drawn)])
-        yield drawn[-1]
+        drawn += ahead
+        yield ahead[0]
 
 
 def _of_dict(m: Machine, mapping: Any, kind: type) -> Iterator[Any]:

@@ -204,6 +204,7 @@ def identical(m: Machine, a: Any, b: Any) -> Any:
     given = all(m.born.get(id(value), 0) is None for value in (a, b))  # such as two points of x
     method = type(a) in BOUND and not inspect.ismodule(a.__self__)
     loose = method or type(a) in (*SCALARS, frozenset) or is_number(a) or issubclass(type(a), tuple)
-    if {type(a), type(b)} & {Unknown, Typed} or (loose and not given and types_of(a) & types_of(b)):
+    hidden = any(issubclass(type(value), Unknown | Typed) for value in (a, b))
+    if hidden or (loose and not given and types_of(a) & types_of(b)):
         m.run.refuse("tests identity with `is`; use ==")
     return a is b

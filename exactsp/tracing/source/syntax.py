@@ -33,9 +33,9 @@ _INSTEAD = {
 }
 
 
-def definition(function: types.FunctionType) -> Definition | str:
-    """The function's tree, or why it is outside the subset."""
-    code = function.__code__
+@functools.lru_cache(maxsize=256)
+def definition(function: types.FunctionType, code: types.CodeType) -> Definition | str:
+    """The tree of a function that has this code, or why it is outside the subset."""
     for fresh in (False, True):
         if fresh:
             linecache.checkcache(code.co_filename)

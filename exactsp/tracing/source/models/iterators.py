@@ -36,10 +36,12 @@ def _accumulate(m: Machine, _: Any, /, iterable: Any, *rest: Any, **options: Any
 
 
 @stands_for(*members(itertools, "product permutations combinations combinations_with_replacement"))
-def _arranging(m: Machine, real: Any, /, *arguments: Any, **options: Any) -> Stream:
-    count = len(arguments) * (options.get("repeat") != 0) if real is itertools.product else 1
+def _arranging(m: Machine, real: Any, /, *arguments: Any, **sizes: Any) -> Any:
+    if not sizes.keys() <= {"r", "repeat"} or sizes.get("repeat") == 0:
+        return native(m, real, *arguments, **sizes)
+    count = len(arguments) if real is itertools.product else 1
     pools = [compact(m, collect(m, pool)) for pool in arguments[:count]]
-    return Stream(m, m.attempt(real, *pools, *arguments[count:], **options))
+    return Stream(m, m.attempt(real, *pools, *arguments[count:], **sizes))
 
 
 @stands_for(*members(itertools, "islice pairwise cycle batched"))

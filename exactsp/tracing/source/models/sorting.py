@@ -204,16 +204,17 @@ def _some(m: Machine, real: Any, n: Any, iterable: Any, key: Any = None) -> Any:
 class _InHeap(Unknown):
     """An entry of a heap, past the first. Only the heap as a whole is known."""
 
-    def __init__(self, top: Any, items: list[Any]) -> None:
+    def __init__(self, pile: list[Any], items: list[Any]) -> None:
         super().__init__("looks into a heap past its first entry; use sorted")
-        self.top, self.items = top, items
+        #: The heap as it was left, and what is in it, sorted.
+        self.pile, self.items = pile, items
 
 
 @stands_for(*members(heapq, "heapify heappush heappop heappushpop heapreplace"))
 def _heap(m: Machine, real: Any, pile: Any, /, *pushed: Any) -> Any:
     """A heap of numbers, or of like tuples of them, is kept sorted: its ties are all alike."""
     rest = pile[-1] if pile and type(pile[-1]) is _InHeap else None
-    whole = rest is not None and alike(pile, [rest.top, *[rest] * (len(rest.items) - 1)])
+    whole = rest is not None and alike(pile, rest.pile)
     items = [*(rest.items if rest is not None and whole else compact(m, pile)), *pushed]
     rows = [item if is_record(type(item)) else [item] for item in items]
     kinds = {(type(row), *(frozenset(types_of(solid(v))) for v in row)) for row in rows}
@@ -225,6 +226,7 @@ def _heap(m: Machine, real: Any, pile: Any, /, *pushed: Any) -> Any:
         return on_reports(m, real, pile, *pushed)
     items = items if whole and not pushed else sort(m, sorted, items)
     popped = items.pop(0) if real is heapq.heappop else None
-    m.touch(pile)
-    pile[:] = items and [items[0], *[_InHeap(items[0], items)] * (len(items) - 1)]
+    left = items[:1]
+    left += [_InHeap(left, items) for _ in items[1:]]
+    m.write(pile, left)
     return popped
