@@ -72,6 +72,8 @@ def rule_with(snippet, setup=""):
         "r = int(((a > 0) ** 2 * 100 * 2)[0, 0])",
         "np.array(a, copy=None)[0, 0] = 0\nr = a[0, 0]",
         "m = a[0] > 0\nb = np.concatenate([m[:0], m])\nr = int((b + b)[0])",
+        "r = (a * np.ones(3, dtype='m8[ns]'))[0, 0]",
+        "a[0].partition(1)\nr = a[0, 1]",
         "r = len(-(a[0] > 0)[:0])",
         # The order of reading and drawing.
         "q = list(y)\nr = list(zip(q, (q.pop(0) for _ in y if y)))[0][0]",
@@ -144,6 +146,16 @@ def test_a_program_is_right_or_refused(snippet, monkeypatch):
         (
             "kept = collections.defaultdict(int)",
             "kept.default_factory = bool",
+            "keeps state in kept",
+        ),
+        (
+            "kept = {}",
+            "kept.setdefault(0, functools.cache(list))().append(0)",
+            "keeps state in kept",
+        ),
+        (
+            "kept = [collections.deque(maxlen=1)]",
+            "r, kept[0] = kept[0].maxlen, collections.deque(maxlen=2)",
             "keeps state in kept",
         ),
         ("import sympy", "r = sympy.randprime(2, 99)", "uses sympy.randprime"),

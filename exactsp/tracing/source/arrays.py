@@ -80,8 +80,8 @@ def entries_of(m: Machine, value: Any) -> tuple[Any, bool]:
         steps = [abs(step) for step, n in zip(array.strides, array.shape, strict=True) if n > 1]
         if steps != sorted(steps, reverse=True):
             m.run.refuse("computes with a transposed array; use a .copy() of it")
-        if not array.size and (array is not value or array.dtype != object):
-            m.run.refuse("computes with an empty array of NumPy's numbers; leave it out")
+        if array.dtype.kind not in "biufO" or not array.size:
+            m.run.refuse("computes with an array that is empty or not of numbers; leave it out")
         if array is not value:
             return array, True
         return (value, False) if value.dtype == object else (objects(value.flat, value.shape), True)

@@ -214,6 +214,8 @@ class Machine(Steps):
                 self.write(holder, held)
             first, self._facts = len(self.exits), known
             self._arms.append((choice, i))
+            if choice.exclusive and not choice.lazy and len(arms) == 2:
+                self.note((self.run.line, i))
             with contextlib.suppress(Ended):
                 ends[i] = _End(arm(), self._snapshot(), self._facts)
             self._arms.pop()

@@ -162,6 +162,8 @@ class Inventory:
     def _look_further(self, value: Any, where: Where) -> None:
         """At the corners where code or state can lie, and that a fingerprint leaves out."""
         kind = type(value)
+        if issubclass(kind, deque):
+            self._record.append(str(value.maxlen))
         if kind is types.FunctionType and self.is_users(value):
             for body in bytecode.nested(value.__code__):
                 for constant in body.co_consts:
@@ -177,6 +179,7 @@ class Inventory:
             self._parts((field.metadata for field in dataclasses.fields(value)), where)
         elif kind.__module__ == "numpy" and hasattr(kind, "base"):
             self._parts([value.base] if type(value.base) is kind else [], where)
+            self._record.append(f"{value.strides} {value.flags.writeable}")
         else:
             read = lambda: (type(value), value.default_factory if kind is defaultdict else None)  # noqa: E731
             self._hold(Place(read, None), where, follow=False)

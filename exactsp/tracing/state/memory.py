@@ -35,9 +35,9 @@ class Memory:
         for state in self._states:  # the list grows as runs end in new states
             self._current = state
             yield
-        if self.inventory.caches:  # a full cache cannot be put back, so it is left to fill
-            self._running_on = True
-            self._changed = self.inventory.caches[0][1]
+        for state in [state for state in self._states if state.caches]:
+            # A full cache cannot be put back, so it is left to fill.
+            self._current, self._running_on, self._changed = state, True, state.caches[0][1]
             self.restore()
             yield from (None, None)
         self._current, self._running_on = self.inventory, False

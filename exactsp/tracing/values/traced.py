@@ -147,7 +147,7 @@ class Traced(Fraction):
     __reduce__ = __reduce_ex__ = _refusal("pickles a report; pass it as it is")
 
 
-Traced.__name__ = "Fraction"  # in the text of errors
+Traced.__name__, Traced.__module__ = "Fraction", "fractions"  # as in the text of errors
 
 
 class Mixed(Traced):

@@ -14,7 +14,6 @@ from exactsp.tracing.source import operators
 from exactsp.tracing.source.arrays import (
     array_of,
     as_object,
-    by_key,
     elementwise,
     entries_of,
     is_fraction,
@@ -65,8 +64,13 @@ def _models(names: str) -> Callable[[Model], Model]:
                 return native(m, real, *arguments, **options)
             real(*map(_sample, arguments), **{k: _sample(v) for k, v in options.items()})
             made = distribute(m, arguments, partial(model, m, real.__name__, **options))
-            in_place = real in (np.ndarray.sort, np.ndarray.partition)
-            return by_key(m, "__setitem__", arguments[0], ..., made) if in_place else made
+            if real not in (np.ndarray.sort, np.ndarray.partition):
+                return made
+            if not is_array(array := arguments[0]) or not is_array(made):
+                m.run.refuse("sorts an array of NumPy's numbers in place; use np.sort")
+            m.touch(array if array.base is None else array.base)
+            array[...] = made
+            return None
 
         return model
 
