@@ -28,6 +28,10 @@ class Box:
     unset: F = dataclasses.field(init=False)
 
 class Adds:
+    count = 0
+    def __add__(self, v):
+        self.count += 1
+        return self
     def __iter__(self): return iter([1])
     def __radd__(self, other): return []
 
@@ -89,6 +93,10 @@ def rule_with(snippet, setup=""):
         "heapq.heapify(h := list(y))\nh[1] = h[-1]\nr = sum(heapq.heappop(h) for _ in y)",
         "r = int((lambda: 0).__doc__ is None)",
         "q = [y[0]]\nfor v in q:\n  if v > 0 and len(q) < 3: q.append(v - 1)\nr = len(q)",
+        "r = sum((v for v in y if v > 6), Adds()).count",
+        "q = []\nr = len(sum((q.append(0) or [v] for v in y), q))",
+        "r = list(itertools.accumulate(y, 0))[1]",
+        "r = heapq.heappop(y[:1])",
         "def low(values: Undefined): return min(values)",
         # Output that raises.
         "print('odd: %s' % y)",
@@ -96,6 +104,8 @@ def rule_with(snippet, setup=""):
         "print(f'{y[0]:{y[1]}d}')",
         "print('tie' % Box(y[0]))",
         "print(Box(y[0]))",
+        "print('{0[1]}'.format(str(y[1])))",
+        "warnings.warn('tie', 0)",
         "log.log('a tie at %s', y[0])",
         "log.warning()",
         "log.warning('tie', extra={'name': y[0]})",

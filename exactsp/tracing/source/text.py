@@ -1,5 +1,7 @@
 """Text that is made from reports. It can be shown, and nothing can depend on it."""
 
+import operator
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -8,6 +10,9 @@ from exactsp.tracing.source.machine import Machine, contents
 from exactsp.tracing.source.merging import TEXT, Either, Opaque, is_record
 from exactsp.tracing.source.native import is_plain, is_symbolic, native, parts
 from exactsp.tracing.values.traced import is_traced, possible
+
+#: A field that reads inside its argument, or takes its width or style from another.
+_INDIRECT = re.compile(r"\{[^}:]*[.\[]|\{[^}]*\{|%[^a-zA-Z%]*\*")
 
 
 def require_quiet(m: Machine, values: Any) -> None:
@@ -27,6 +32,8 @@ def shown(m: Machine, real: Callable[..., Any], /, *values: Any, **named: Any) -
     if not is_symbolic(m, (values, named)) or (real is format and is_symbolic(m, values[1:])):
         return native(m, real, *values, **named)
     require_quiet(m, (values, named))
+    if real in (str.format, operator.mod) and _INDIRECT.search(values[0]):
+        m.run.refuse("formats a report through another field; use an f-string")
 
     def samples(value: Any) -> list[Any]:
         """Plain values of the same shape, among which each number takes each of its forms."""

@@ -10,9 +10,9 @@ from typing import Any
 from exactsp.tracing.source import operators
 from exactsp.tracing.source.iteration import collect
 from exactsp.tracing.source.machine import Machine
-from exactsp.tracing.source.merging import TEXT, Choice, Maybe, Opaque, join, solid
-from exactsp.tracing.source.models import stands_for
-from exactsp.tracing.source.native import SCALARS, compact, distribute, is_symbolic, native
+from exactsp.tracing.source.merging import TEXT, Choice, Either, Maybe, Opaque, Unknown, join, solid
+from exactsp.tracing.source.models import prelude, stands_for
+from exactsp.tracing.source.native import SCALARS, compact, distribute, is_symbolic, native, parts
 from exactsp.tracing.source.operators import boolean, operate, truth
 from exactsp.tracing.values.traced import UNSURE, cast, combined, is_number, is_traced, types_of
 
@@ -24,23 +24,28 @@ stands_for(bool)(lambda m, _, value=False, /: boolean(m, truth(m, value)))
 @stands_for(sum)
 def total(m: Machine, _: Any, iterable: Any, /, start: Any = 0) -> Any:
     """From 3.12 `sum` adds floats in its own way, so among reports none may be rounded."""
+    if type(start := solid(start)) is Either:
+        return m.each(start, partial(total, m, sum, iterable))
+    if not is_number(start) and type(start) not in SCALARS and start is not TEXT:
+        return m.call(prelude.reduce, operator.add, iterable, start)
     items = collect(m, iterable, hold=True)
-    if not is_symbolic(m, (items, start)):
+    if any(id(part) in m.instances for part in parts(m, items)):
+        m.run.refuse("adds objects of its own to a number; give sum such an object to start from")
+    if not is_symbolic(m, (items, start)) or type(start) in (str, bytes, Unknown):
         return native(m, sum, items, start)
 
     def add(a: Any, b: Any) -> Any:
-        if type(a) is str or a is TEXT:
-            m.fault()
         if is_number(a := solid(a)) and is_number(b := solid(b)):
             return combined(m.run, operator.add, a, b)
         return operate(m, operator.add, a, b)
 
     for entry in items:
         there, item = (entry.condition, entry.item) if type(entry) is Maybe else (True, entry)
-        if there is not True and is_number(solid(item)) and bool not in types_of(solid(start)):
+        numbers = is_number(solid(item)) and types_of(solid(start)) <= {Fraction, int}
+        if there is not True and numbers:
             there, item = True, join(Choice(m, [there, True]), [item, 0])  # a count stays linear
         start = m.branch(there, partial(distribute, m, (start, item), add), partial(solid, start))
-    return start
+    return solid(start)
 
 
 @stands_for(statistics.mean)

@@ -36,7 +36,8 @@ def _print(m: Machine, real: Any, /, *values: Any, file: Any = None, **options: 
 
 @stands_for(warnings.warn)
 def _warn(m: Machine, real: Any, message: Any, category: Any = None, stacklevel: Any = 1) -> None:
-    category = type(message) if isinstance(message, Warning) else category or UserWarning
+    category = UserWarning if category is None else category
+    category = type(message) if isinstance(message, Warning) else category
     errors = [kind for action, _, kind, _, _ in warnings.filters if action == "error"]
     if any(issubclass(category, kind) for kind in errors) or not issubclass(category, Warning):
         m.run.refuse("gives a warning that may be raised as an error; drop it")

@@ -143,11 +143,11 @@ def islice(items: Any, count: int, /) -> Any:
 
 
 def accumulate(iterable: Any, func: Any = None, *, initial: Any = None) -> Any:
-    total = NOTHING if initial is None else initial
+    total, combine = NOTHING if initial is None else initial, operator.add if func is None else func
     if initial is not None:
         yield total
     for item in iterable:
-        total = item if total is NOTHING else apply(func or operator.add, total, item)
+        total = item if total is NOTHING else apply(combine, total, item)
         yield total
 
 

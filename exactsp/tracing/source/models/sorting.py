@@ -213,6 +213,8 @@ class _InHeap(Unknown):
 @stands_for(*members(heapq, "heapify heappush heappop heappushpop heapreplace"))
 def _heap(m: Machine, real: Any, pile: Any, /, *pushed: Any) -> Any:
     """A heap of numbers, or of like tuples of them, is kept sorted: its ties are all alike."""
+    if type(pile) is not list:
+        return on_reports(m, real, pile, *pushed)
     rest = pile[-1] if pile and type(pile[-1]) is _InHeap else None
     whole = rest is not None and alike(pile, rest.pile)
     items = [*(rest.items if rest is not None and whole else compact(m, pile)), *pushed]
