@@ -37,7 +37,7 @@ _NAMES |= {"USub": "neg", "UAdd": "pos", "Invert": "invert", "Eq": "eq", "NotEq"
 _NAMES |= {"Lt": "lt", "LtE": "le", "Gt": "gt", "GtE": "ge"}
 _CONVERSIONS = {ord("s"): str, ord("r"): repr, ord("a"): ascii}
 #: The most turns of one `while` loop that may begin inside a branch on the reports.
-MOST_TURNS = 300
+_MOST_TURNS = 300
 
 _signature, _line = lru_cache(1024)(Signature), lru_cache(1024)(line_name)
 
@@ -78,13 +78,12 @@ class Frame:
     def closure(self, node: Definition, defaults: Any, keyword_defaults: Any) -> Closure:
         m, signature = self.m, _signature(node)
         bind = signature.binder(defaults, keyword_defaults)
+        bind = partial(m.attempt, bind) if self.is_users else bind  # ours may lack a parameter
         first = "".join(a.arg for a in [*node.args.posonlyargs, *node.args.args][:1])
 
         def run(values: dict[str, Any], consumer: Body | None = None) -> Any:
-            frame, line = (
-                self.inner(signature.names, values, consumer=consumer, first=first),
-                m.run.line,
-            )
+            line = m.run.line
+            frame = self.inner(signature.names, values, consumer=consumer, first=first)
             if isinstance(node, ast.Lambda):
                 frame._at(node)
                 result = frame.value(node.body)
@@ -94,11 +93,7 @@ class Frame:
             return result
 
         def enter(arguments: Any, options: Any) -> Any:
-            values = (
-                m.attempt(bind, *arguments, **options)
-                if self.is_users
-                else bind(*arguments, **options)
-            )
+            values = bind(*arguments, **options)
             if node.args.kwarg:
                 m.own(values[node.args.kwarg.arg])
             return Stream(m, partial(run, values)) if signature.yields else run(values)
@@ -120,9 +115,8 @@ class Frame:
         if (home := self._home(name)).parent is not None:
             value = home.variables.get(name, UNBOUND)
         elif name in (free := function.__code__.co_freevars):
-            value = m.attempt(
-                getattr, (function.__closure__ or ())[free.index(name)], "cell_contents"
-            )
+            cell = (function.__closure__ or ())[free.index(name)]
+            value = m.attempt(getattr, cell, "cell_contents")
         else:
             value = function.__globals__.get(name, UNBOUND)
             if value is UNBOUND:
@@ -178,11 +172,8 @@ class Frame:
                 for place in places:
                     self.assign(place, result)
             case ast.If(test, yes, no):
-                m.branch(
-                    truth(m, value(test)),
-                    partial(self.block, yes, loop),
-                    partial(self.block, no, loop),
-                )
+                arms = partial(self.block, yes, loop), partial(self.block, no, loop)
+                m.branch(truth(m, value(test)), *arms)
             case ast.Return(given):
                 m.exit(self, given and value(given))
             case ast.Expr(ast.Yield(given)):
@@ -240,13 +231,8 @@ class Frame:
         """An assignment such as `+=`, which finds its place once."""
         if isinstance(place, ast.Subscript):
             holder, key = self.value(place.value), self.value(place.slice)
-            by_key(
-                self.m,
-                "__setitem__",
-                holder,
-                key,
-                change(by_key(self.m, "__getitem__", holder, key)),
-            )
+            new = change(by_key(self.m, "__getitem__", holder, key))
+            by_key(self.m, "__setitem__", holder, key, new)
         elif isinstance(place, ast.Attribute):
             holder = self.value(place.value)
             set_attribute(self.m, holder, place.attr, change(attribute(self.m, holder, place.attr)))
@@ -268,7 +254,7 @@ class Frame:
         if isinstance(node, ast.For):
             iterate(m, self.value(node.iter), turn)
             return self.block(node.orelse, outer)
-        while (turns := turns + m.guarded(start)) <= MOST_TURNS:
+        while (turns := turns + m.guarded(start)) <= _MOST_TURNS:
             m.run.check_time()
             m.branch(truth(m, self.value(node.test)), _nothing, finish)
             turn()
@@ -342,11 +328,8 @@ class Frame:
             case ast.Dict(keys, elements):
                 made = m.own({})
                 for label, element in zip(keys, elements, strict=True):
-                    m.call(
-                        dict.update,
-                        made,
-                        [(value(label), value(element))] if label else self._mapping(element),
-                    )
+                    new = [(value(label), value(element))] if label else self._mapping(element)
+                    m.call(dict.update, made, new)
                 return made
             case ast.Set(parts):
                 # The compiler builds a set of constants in its own way, which can change the order.
@@ -359,12 +342,8 @@ class Frame:
                 return m.call(str.join, "", m.own(list(map(value, parts))))
             case ast.FormattedValue(source, conversion, style):
                 item, spec = value(source), value(style) if style else ""
-                return shown(
-                    m,
-                    format,
-                    shown(m, _CONVERSIONS[conversion], item) if conversion > 0 else item,
-                    spec,
-                )
+                item = shown(m, _CONVERSIONS[conversion], item) if conversion > 0 else item
+                return shown(m, format, item, spec)
         m.run.refuse("uses an expression that the subset lacks; write it out")
 
     def _arm(self, node: ast.expr) -> Any:
@@ -375,11 +354,10 @@ class Frame:
     def _items(self, parts: Sequence[ast.expr]) -> list[Any]:
         items: list[Any] = []
         for part in parts:
-            items += (
-                collect(self.m, self.value(part.value))
-                if type(part) is ast.Starred
-                else [self.value(part)]
-            )
+            if type(part) is ast.Starred:
+                items += collect(self.m, self.value(part.value))
+            else:
+                items.append(self.value(part))
         return items
 
     def _mapping(self, node: ast.expr) -> Any:
@@ -396,50 +374,31 @@ class Frame:
             right = native(m, frozenset, tuple(map(self.value, node.elts)))
         else:
             right = self.value(node)
-        if searched or kind in (ast.Is, ast.IsNot):
-            result = (
-                m.call(operator.contains, right, left)
-                if searched
-                else distribute(m, (left, right), partial(identical, m))
-            )
-            result = _not(m, result) if kind in (ast.NotIn, ast.IsNot) else result
+        if searched:
+            result = m.call(operator.contains, right, left)
+        elif kind in (ast.Is, ast.IsNot):
+            result = distribute(m, (left, right), partial(identical, m))
         else:
             result = operate(m, _operator(operations[0]), left, right)
-        if not rights[1:]:
-            return result
-        return m.branch(
-            truth(m, result),
-            partial(self._compare, right, operations[1:], rights[1:]),
-            lambda: result,
-        )
+        result = _not(m, result) if kind in (ast.NotIn, ast.IsNot) else result
+        rest = partial(self._compare, right, operations[1:], rights[1:])
+        return m.branch(truth(m, result), rest, lambda: result) if rights[1:] else result
 
     def _call(self, node: ast.Call) -> Any:
         m, callee, options = self.m, self.value(node.func), dict[str, Any]()
-        if (
-            callee is super
-            and not node.args
-            and isinstance(node.func, ast.Name)
-            and self.first in self.names
-        ):
+        bare = not node.args and isinstance(node.func, ast.Name)
+        if callee is super and bare and self.first in self.names:
             return m.attempt(super, self.load("__class__"), self.load(self.first))
         # Python unpacks a lone `*items` only after it has evaluated the keywords.
         lone = [
-            self.value(part.value)
-            for part in node.args
-            if type(part) is ast.Starred and not node.args[1:]
+            self.value(a.value) for a in node.args if type(a) is ast.Starred and not node.args[1:]
         ]
         arguments = [] if lone else self._items(node.args)
-        for keyword in node.keywords:
-            more = (
-                {keyword.arg: self.value(keyword.value)}
-                if keyword.arg
-                else self._mapping(keyword.value)
-            )
-            options |= (
-                more
-                if options.keys().isdisjoint(more) and all(type(k) is str for k in more)
-                else m.fault()
-            )
+        for name, given in ((keyword.arg, keyword.value) for keyword in node.keywords):
+            more = {name: self.value(given)} if name else self._mapping(given)
+            if not options.keys().isdisjoint(more) or not all(type(key) is str for key in more):
+                m.fault()
+            options |= more
         self._at(node)
         return m.call(callee, *compact(m, collect(m, *lone) if lone else arguments), **options)
 

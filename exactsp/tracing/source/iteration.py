@@ -129,10 +129,13 @@ def _until_missing(draw: Callable[[], Any]) -> Iterator[Any]:
 
 def _of_list(m: Machine, items: list[Any]) -> Iterator[Any]:
     """By place, as Python does. Where an entry is doubtful, so are the places after it."""
-    drawn, size = list[Any](), len(items)
+    drawn, size, checked, doubtful = list[Any](), len(items), m.clock, False
     while True:
-        passed, ahead = items[: len(drawn)], items[len(drawn) : len(drawn) + 1]
-        moved = Maybe in map(type, drawn + passed) and not alike(drawn, passed)
+        ahead, moved = items[len(drawn) : len(drawn) + 1], False
+        if doubtful or checked < m.clock:  # only a branch makes an entry doubtful
+            passed, checked = items[: len(drawn)], m.clock
+            doubtful = Maybe in map(type, drawn + passed)
+            moved = doubtful and not alike(drawn, passed)
         if moved or (len(drawn) >= size and Maybe in map(type, ahead)):
             m.run.refuse("changes a list that it is going through; go through a copy")
         if not ahead:
@@ -148,13 +151,9 @@ def _of_dict(m: Machine, mapping: Any, kind: type) -> Iterator[Any]:
         for key in [*keys, MISSING]:
             if m.removals[id(mapping)] > removals or not alike(keys, list(mapping)):
                 m.run.refuse("changes a dictionary that it is going through; go through a copy")
-            if key is not MISSING:
-                yield (
-                    (key, mapping[key])
-                    if kind is VIEWS[2]
-                    else mapping[key]
-                    if kind is VIEWS[1]
-                    else key
-                )
+            if key is MISSING:
+                return
+            item = key, mapping[key]
+            yield item if kind is VIEWS[2] else item[kind is VIEWS[1]]
 
     return entries()

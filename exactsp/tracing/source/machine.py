@@ -112,9 +112,12 @@ class Machine(Steps):
         #: The time, and the birth of the oldest object written since this was last reset.
         self.clock = self.oldest = 0
         self._snapshots: list[_Snapshot] = []
+        #: The arms under way, from the outside in, and what is known inside them.
         self._arms: list[tuple[Choice, int]] = []
         self._facts: Facts = {}
+        #: For each arm that `note` was told of, a flag for where it is taken.
         self.arms_reached: dict[Hashable, Linear] = {}
+        #: The exits that are pending, in order. Those that raise stay to the end.
         self.exits: list[_End] = []
         #: Whether the function that is running was called by an iterator such as `map`.
         self.in_iterator = False

@@ -153,9 +153,8 @@ def split(steps: Steps, value: Any) -> Any:
         return value
     ledger, listed = steps.ledger, possible(value)[1]
     options = {exact(v): v for _, v in listed}
-    if len(options) < len(listed) or isinstance(
-        options.get(Fraction(0)), float
-    ):  # 0.0 could be -0.0
+    signed_zero = isinstance(options.get(Fraction(0)), float)  # it could be -0.0
+    if len(options) < len(listed) or signed_zero:
         return value
     order, flag = sorted(options, reverse=True), steps.conditions.get(id(value._term))
     if flag is not None and order == [1, 0]:
