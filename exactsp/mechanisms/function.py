@@ -12,7 +12,7 @@ from typing import Any
 
 from exactsp.core.data import Points, count, show_points
 from exactsp.core.errors import MechanismError, printable, quoted
-from exactsp.core.numbers import as_rational, exact, show_all
+from exactsp.core.numbers import as_rational, show_all
 from exactsp.core.source import user_line
 from exactsp.mechanisms.base import Mechanism, Rule
 from exactsp.tracing.values.run import ACTIVE
@@ -75,7 +75,7 @@ class Guarded:
     def _exact(self, value: Any, y: Sequence[Any]) -> Any:
         if is_traced(value):
             return cast(
-                value, lambda v: Fraction(v) if isinstance(v, float) else exact(v), Fraction
+                value, lambda v: Fraction(v) if isinstance(v, float) else as_rational(v), Fraction
             )
         if (rational := as_rational(value)) is not None:
             return rational

@@ -302,7 +302,7 @@ class _Route:
 def _trials(program: Program) -> Iterator[list[Fraction]]:
     """Profiles that are generic, tied and far apart; then at some constants and on both sides."""
     random, agents = Random(0), range(program.n)
-    for spread, divisor in [(99, 1), (1, 1), (2, 1), (5, 2), (10**12, 7)] * 2:
+    for spread, divisor in [(99, 1), (1, 1), (2, 1), (5, 2), (10**12, 7), (10**30, 3**60)] * 2:
         yield [Fraction(random.randint(-spread, spread), divisor) for _ in agents]
     marks = {
         -term.constant / next(iter(term.terms.values()), Fraction(-1))

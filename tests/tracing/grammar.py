@@ -179,7 +179,7 @@ RULES = {
     "s": """
         y | y | {l} | {l} | ({n}, {n}) | ({n} for t in {s}) | (t for t in {s} if {c}) | lazy | rest
         map(abs, {s}) | map(lambda t, u: t - u, {s}, y) | filter(lambda t: {c}, {s}) | tuple({s})
-        filter(None, {s}) | reversed({l}) | above(tuple({s}), {n}, {w}) | table.values()
+        filter(None, {s}) | reversed({l}) | above({s}, {n}, seen) | table.values()
         Capped({n})
         itertools.chain({s}, {s}) | itertools.accumulate({s}) | itertools.islice({s}, 2) | {a}
         itertools.takewhile(lambda t: {c}, {s}) | itertools.starmap(min, itertools.pairwise({l}))
@@ -233,6 +233,7 @@ START = """\
 def rule(x, y, abs=abs):
   a, b, t, k = y[0], y[1], y[2], 1
   p = q = list(y)
+  seen = []
   table, groups = {0: y[2], 1: a}, collections.defaultdict(list)
   cell, other, array = Cell(a), Cell(b), np.array(y)
   rest, lazy, late = iter(y), (v - b for v in y), lambda: a
@@ -241,7 +242,12 @@ def rule(x, y, abs=abs):
     nonlocal b
     b += by
 """
-SUMMARIES = "a - 2 * b", "sum(p) - len(q)", "sum(table.values()) + cell.value", "array[1]"
+SUMMARIES = (
+    "a - 2 * b",
+    "sum(p) - len(q)",
+    "sum(table.values()) + cell.value",
+    "array[1] + len(seen)",
+)
 SUMMARIES += ("sum(map(len, groups.values()))",)
 
 _NAMES = {"__name__": "grammar"}

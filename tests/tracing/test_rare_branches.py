@@ -78,6 +78,7 @@ def rule_with(snippet, setup=""):
         "m = a[0] > 0\nb = np.concatenate([m[:0], m])\nr = int((b + b)[0])",
         "r = (a * np.ones(3, dtype='m8[ns]'))[0, 0]",
         "a[0].partition(1)\nr = a[0, 1]",
+        "return ((a > 3)[0, 0],)",
         "r = len(-(a[0] > 0)[:0])",
         # The order of reading and drawing.
         "q = list(y)\nr = list(zip(q, (q.pop(0) for _ in y if y)))[0][0]",

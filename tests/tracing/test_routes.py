@@ -282,6 +282,7 @@ def sends(x, y):
         (lambda x, y: (min(map(Reversed, y)).value,), "orders objects by their own methods"),
         (lambda x, y: (1 if Reversed(y[0]) else 0,), "asks for the truth of an object"),
         (lambda x, y: (min([(y[0],), (y[1], 0)])[0],), "keys of different shapes"),
+        (lambda x, y: (max(np.int64(3), y[0]),), "orders NumPy's numbers among others"),
         (lambda x, y: (np.argsort(y)[0] + y[0],), "how NumPy orders ties"),
         (lambda x, y: (np.partition(y, 1)[0] + y[0],), "np.partition leaves open"),
         (lambda x, y: (np.quantile(y, 0.5),), "takes a quantile in floats"),

@@ -7,10 +7,12 @@ picked by that count, unless it is the key itself, which is again an order stati
 import heapq
 import operator
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cached_property, partial
 from typing import Any
 
 from exactsp.programs.terms import Linear
+from exactsp.tracing.refusals import Unlisted
 from exactsp.tracing.source.conditions import Condition, conditional, first_of, has_sign
 from exactsp.tracing.source.iteration import collect
 from exactsp.tracing.source.machine import Machine, alike
@@ -31,6 +33,13 @@ class Order:
         rows: list[list[Any]] = [[] for _ in keys]
         if len({_flatten(m, key, row) for key, row in zip(keys, rows, strict=True)}) > 1:
             m.run.refuse("orders by keys of different shapes; give each the same fields")
+        for column in zip(*rows, strict=True):
+            options = (v.options if type(v) is Either else [v] for v in column)
+            kinds = {kind for some in options for v in some for kind in types_of(solid(v))}
+            if len(kinds) > 1 and not kinds <= {Fraction, int, bool, float}:
+                m.run.refuse(
+                    "orders NumPy's numbers among others; make them ints or Fractions", Unlisted
+                )
         self._rows, leading = rows, [solid(row[0]) if row else None for row in rows]
         self.leading = [term_of(m.run, v) for v in leading] if all(map(is_number, leading)) else []
 
