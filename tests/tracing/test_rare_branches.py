@@ -28,7 +28,7 @@ class Box:
     unset: F = dataclasses.field(init=False)
 
 class Adds:
-    count = 0
+    count, __bool__ = 0, None
     def __add__(self, v):
         self.count += 1
         return self
@@ -79,6 +79,7 @@ def rule_with(snippet, setup=""):
         "r = (a * np.ones(3, dtype='m8[ns]'))[0, 0]",
         "a[0].partition(1)\nr = a[0, 1]",
         "return ((a > 3)[0, 0],)",
+        "r = int(np.where(a.ravel() > -1, [0, 0, 0, 1e17, -1e17, 1, 0, 0, 0], 0).sum())",
         "r = len(-(a[0] > 0)[:0])",
         # The order of reading and drawing.
         "q = list(y)\nr = list(zip(q, (q.pop(0) for _ in y if y)))[0][0]",
@@ -98,6 +99,9 @@ def rule_with(snippet, setup=""):
         "q = []\nr = len(sum((q.append(0) or [v] for v in y), q))",
         "r = list(itertools.accumulate(y, 0))[1]",
         "r = heapq.heappop(y[:1])",
+        "r = heapq.nlargest(1, range(3), key=[0, float('nan'), 1].__getitem__)[0]",
+        "r = 1 if Adds() else 0",
+        "zip((v for v in y if v), np.array(3))",
         "def low(values: Undefined): return min(values)",
         # Output that raises.
         "print('odd: %s' % y)",
@@ -107,6 +111,7 @@ def rule_with(snippet, setup=""):
         "print(Box(y[0]))",
         "print('{0[1]}'.format(str(y[1])))",
         "warnings.warn('tie', 0)",
+        "warnings.warn('tie', stacklevel=10**30)",
         "log.log('a tie at %s', y[0])",
         "log.warning()",
         "log.warning('tie', extra={'name': y[0]})",

@@ -370,6 +370,8 @@ class Frame:
     ) -> Any:
         m, kind, node = self.m, type(operations[0]), rights[0]
         searched = kind in (ast.In, ast.NotIn)
+        if self.is_users and isinstance(node, ast.Call):  # a later link of a chain is an arm
+            m.note(node)
         if searched and isinstance(node, ast.Set) and not rights[1:]:
             right = native(m, frozenset, tuple(map(self.value, node.elts)))
         else:

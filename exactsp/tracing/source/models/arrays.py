@@ -247,6 +247,8 @@ def _median(m: Machine, _: str, a: Any, axis: Any = None) -> Any:
 @_models("sum cumsum")
 def _sum(m: Machine, name: str, a: Any, axis: Any = None) -> Any:
     def sums(row: list[Any]) -> Any:
+        if typed and any(np.float64 in types_of(v) for v in row):
+            m.run.refuse("adds floats, which NumPy rounds in an order of its own; use Fractions")
         if typed:
             row = [cast(v, lambda p: np.int64(p) if type(p) is np.bool_ else p) for v in row]
         for k in range(1, len(row)):

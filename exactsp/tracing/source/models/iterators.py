@@ -58,9 +58,11 @@ def _zip(m: Machine, _: Any, /, *sources: Any, strict: Any = False) -> Any:
     if k is None:
         return Stream(m, zip(*[pulled(m, source) for source in sources], strict=strict))
     for other in (*sources[:k], *sources[k + 1 :]):
-        if type(compact(m, other)) not in (list, tuple, range) and not is_array(other):
+        if type(compact(m, other)) not in (list, tuple, range) and not (
+            is_array(other) and other.ndim
+        ):
             m.run.refuse("zips a generator with another iterator; make a list of one of them")
-    return m.call(prelude.zip_, sources[:k], stream(m, sources[k]), sources[k + 1 :], strict)
+    return m.call(prelude.zip_, sources[:k], stream(m, sources[k]), sources[k + 1 :], bool(strict))
 
 
 @stands_for(enumerate)

@@ -1,5 +1,6 @@
 """Models of printing, logging and warning, which do nothing, and of making their text."""
 
+import itertools
 import logging
 import sys
 import warnings
@@ -41,7 +42,8 @@ def _warn(m: Machine, real: Any, message: Any, category: Any = None, stacklevel:
     errors = [kind for action, _, kind, _, _ in warnings.filters if action == "error"]
     if any(issubclass(category, kind) for kind in errors) or not issubclass(category, Warning):
         m.run.refuse("gives a warning that may be raised as an error; drop it")
-    require_quiet(m, (message, range(stacklevel)))
+    m.attempt(itertools.repeat, None, stacklevel)  # which takes the same ints
+    require_quiet(m, message)
 
 
 @stands_for(*members(logging, " ".join(LOGGING)), *members(logging.Logger, " ".join(LOGGING)))

@@ -197,13 +197,14 @@ def _extreme(
 
 @stands_for(heapq.nsmallest, heapq.nlargest)
 def _some(m: Machine, real: Any, n: Any, iterable: Any, key: Any = None) -> Any:
-    if type(n) is not int or n < 1:
+    if type(n) is not int or n < 1 or (key is None and not is_symbolic(m, iterable)):
         return native(m, real, n, iterable, key)
     score, down = (
         (lambda item: item) if key is None else partial(m.call, key),
         real is heapq.nlargest,
     )
     pairs = compact(m, collect(m, iterable, score, hold=True))
+    Order(m, [pair[0] for pair in pairs], down)  # only in a total order is a heap like a sort
     if key is None:
         return m.own(sort(m, sorted, [item for item, _ in pairs], reverse=down)[:n])
     ordered = sort(m, sorted, pairs, key=operator.itemgetter(0), reverse=down)
