@@ -244,6 +244,7 @@ NUMPY = [
     lambda x, y: (0, np.median(np.clip(y, 0, 1))),
     lambda x, y: np.where(np.array(y) > 0, y, F(1))[:2],
     lambda x, y: (np.sum(y), np.mean(y)),
+    lambda x, y: (np.sum(np.array(y) > 0), np.cumsum(np.array(y) < 1)[1]),
     lambda x, y: (np.dot(WEIGHTS, y), WEIGHTS @ np.array(y) / WEIGHTS.sum()),
     lambda x, y: np.sort([y, y[::-1]], axis=0)[0, :2],
     lambda x, y: (0, np.array([max(v, 0) for v in y])[0]),

@@ -40,6 +40,7 @@ from exactsp.tracing.values.traced import (
     is_foreign,
     is_number,
     is_traced,
+    types_of,
 )
 
 _UNSPECIFIED = Unknown("uses an entry whose place np.partition leaves open; use np.sort")
