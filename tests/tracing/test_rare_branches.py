@@ -27,6 +27,9 @@ class Box:
     v: F
     unset: F = dataclasses.field(init=False)
 
+class Clipped(dict):
+    def __getitem__(self, key): return 0
+
 class Adds:
     count, __bool__ = 0, None
     def __add__(self, v):
@@ -102,6 +105,8 @@ def rule_with(snippet, setup=""):
         "r = heapq.nlargest(1, range(3), key=[0, float('nan'), 1].__getitem__)[0]",
         "r = 1 if Adds() else 0",
         "zip((v for v in y if v), np.array(3))",
+        "r = sum(Clipped(a=-1).values())",
+        "g = itertools.groupby('a')\nr = int(iter(g) is g)",
         "def low(values: Undefined): return min(values)",
         # Output that raises.
         "print('odd: %s' % y)",

@@ -112,8 +112,9 @@ def _entries(m: Machine, source: Any) -> Iterator[Any]:
     kind: Any = type(source)
     if kind is list:
         return _of_list(m, source)
-    if kind in DICTS or kind in VIEWS:
-        return _of_dict(m, source if kind in DICTS else gc.get_referents(source)[0], kind)
+    mapping = gc.get_referents(source)[0] if kind in VIEWS else source
+    if type(mapping) in DICTS:  # a view of a subclass passes its methods by
+        return _of_dict(m, mapping, kind)
     if kind is Typed:
         return (Typed(row) if is_array(row) else row for row in source.entries)
     if kind in (range, str, set, frozenset) or is_record(kind) or is_array(source):

@@ -205,6 +205,8 @@ def identical(m: Machine, a: Any, b: Any) -> Any:
     method = type(a) in BOUND and not inspect.ismodule(a.__self__)
     loose = method or type(a) in (*SCALARS, frozenset) or is_number(a) or issubclass(type(a), tuple)
     hidden = any(issubclass(type(value), Unknown | Typed) for value in (a, b))
+    drawn = [type(value) is Stream or hasattr(type(value), "__next__") for value in (a, b)]
+    hidden |= all(drawn) and Stream in map(type, (a, b)) and a is not b  # one may wrap the other
     if hidden or (loose and not given and types_of(a) & types_of(b)):
         m.run.refuse("tests identity with `is`; use ==")
     return a is b
