@@ -111,7 +111,8 @@ class Frame:
         return frame
 
     def load(self, name: str) -> Any:
-        m, function = self.m, self.function
+        function: Any = self.function
+        m = self.m
         if (home := self._home(name)).parent is not None:
             value = home.variables.get(name, UNBOUND)
         elif name in (free := function.__code__.co_freevars):
@@ -120,7 +121,7 @@ class Frame:
         else:
             value = function.__globals__.get(name, UNBOUND)
             if value is UNBOUND:
-                value = function.__builtins__.get(name, UNBOUND)  # type: ignore[attr-defined]
+                value = function.__builtins__.get(name, UNBOUND)
         if value is UNBOUND or (type(value) is Either and id(UNBOUND) in shapes_of(value)):
             return m.each(value, lambda option: m.fault() if option is UNBOUND else option)
         return value
