@@ -30,6 +30,9 @@ class Box:
 class Clipped(dict):
     def __getitem__(self, key): return 0
 
+class Tie(Warning):
+    def __init__(self, i, j): pass
+
 class Adds:
     count, __bool__ = 0, None
     def __add__(self, v):
@@ -83,6 +86,7 @@ def rule_with(snippet, setup=""):
         "a[0].partition(1)\nr = a[0, 1]",
         "return ((a > 3)[0, 0],)",
         "r = int(np.where(a.ravel() > -1, [0, 0, 0, 1e17, -1e17, 1, 0, 0, 0], 0).sum())",
+        "r = int(~(np.median(np.where(a > 6, 1, 0 * a), axis=1)[0] > 0))",
         "r = len(-(a[0] > 0)[:0])",
         # The order of reading and drawing.
         "q = list(y)\nr = list(zip(q, (q.pop(0) for _ in y if y)))[0][0]",
@@ -116,6 +120,8 @@ def rule_with(snippet, setup=""):
         "print(Box(y[0]))",
         "print('{0[1]}'.format(str(y[1])))",
         "warnings.warn('tie', 0)",
+        "warnings.warn('tie', Tie)",
+        "log.warning('tie', extra=('agent', 1))",
         "warnings.warn('tie', stacklevel=10**30)",
         "log.log('a tie at %s', y[0])",
         "log.warning()",

@@ -240,6 +240,8 @@ def _median(m: Machine, _: str, a: Any, axis: Any = None) -> Any:
         ranks = sorted({(len(row) + 1) // 2, len(row) // 2 + 1})
         whole = total(m, sum, ranked(m.run, list(map(as_object, row)), ranks))
         mean = combined(m.run, operator.truediv, whole, len(ranks))
+        if axis is not None and not is_fraction(mean):  # which float it is depends on the shape
+            m.run.refuse(UNSURE)
         return cast(mean, lambda v: v if type(v) is Fraction else np.float64(v))
 
     return array_of(m, *_along(m, middle, a, axis))

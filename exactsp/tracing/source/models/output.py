@@ -8,7 +8,7 @@ from typing import Any
 
 from exactsp.tracing.source.iteration import collect
 from exactsp.tracing.source.machine import Machine
-from exactsp.tracing.source.merging import TEXT, Maybe
+from exactsp.tracing.source.merging import TEXT, Maybe, special_methods
 from exactsp.tracing.source.models import members, stands_for
 from exactsp.tracing.source.native import is_symbolic, native
 from exactsp.tracing.source.text import require_quiet, shown
@@ -42,6 +42,8 @@ def _warn(m: Machine, real: Any, message: Any, category: Any = None, stacklevel:
     errors = [kind for action, _, kind, _, _ in warnings.filters if action == "error"]
     if any(issubclass(category, kind) for kind in errors) or not issubclass(category, Warning):
         m.run.refuse("gives a warning that may be raised as an error; drop it")
+    if special_methods(category):
+        m.run.refuse("gives a warning whose class has methods of its own; use a plain one")
     m.attempt(itertools.repeat, None, stacklevel)  # which takes the same ints
     require_quiet(m, message)
 
@@ -51,7 +53,7 @@ def _log(m: Machine, real: Any, /, *values: Any, **options: Any) -> None:
     logger, *rest = values if "." in real.__qualname__ else (logging.root, *values)
     # A logger with no handler rejects just what this one would.
     level = rest[:1] if real.__name__ == "log" else []
-    extra = {"extra": dict.fromkeys(options["extra"])} if options.get("extra") else {}
+    extra = {"extra": dict.fromkeys(dict.keys(options["extra"]))} if "extra" in options else {}
     silent = logging.Logger("")
     silent.addHandler(logging.NullHandler())
     getattr(silent, real.__name__)(*level, *[""] * len(rest[len(level) :]), **options | extra)
