@@ -176,7 +176,7 @@ class Inventory:
         elif kind in _WRAPPERS:
             self._hold(Place(lambda: tuple(gc.get_referents(value)), None), where, follow=False)
         elif issubclass(kind, type) and dataclasses.is_dataclass(value):
-            self._parts((field.metadata for field in dataclasses.fields(value)), where)
+            self._parts((v for f in dataclasses.fields(value) for v in f.metadata.values()), where)
         elif kind.__module__ == "numpy" and hasattr(kind, "base"):
             self._parts([value.base] if type(value.base) is kind else [], where)
             self._record.append(f"{value.strides} {value.flags.writeable}")
