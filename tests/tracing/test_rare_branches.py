@@ -87,6 +87,7 @@ def rule_with(snippet, setup=""):
         "return ((a > 3)[0, 0],)",
         "r = int(np.where(a.ravel() > -1, [0, 0, 0, 1e17, -1e17, 1, 0, 0, 0], 0).sum())",
         "r = int(~(np.median(np.where(a > 6, 1, 0 * a), axis=1)[0] > 0))",
+        "r = np.sort(y, kind='stable', stable=None if y[4] != 5 else True)[0]",
         "r = len(-(a[0] > 0)[:0])",
         # The order of reading and drawing.
         "q = list(y)\nr = list(zip(q, (q.pop(0) for _ in y if y)))[0][0]",

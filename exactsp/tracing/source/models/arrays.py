@@ -26,7 +26,6 @@ from exactsp.tracing.source.models import Model, members, stands_for
 from exactsp.tracing.source.models.numbers import total
 from exactsp.tracing.source.models.sorting import Order, Place
 from exactsp.tracing.source.native import (
-    distribute,
     is_symbolic,
     keep,
     native,
@@ -63,8 +62,11 @@ def _models(names: str) -> Callable[[Model], Model]:
         def dispatch(m: Machine, real: Any, /, *arguments: Any, **options: Any) -> Any:
             if not is_symbolic(m, (arguments, options)):
                 return native(m, real, *arguments, **options)
+            for value in (*arguments, *options.values()):
+                if type(value) is Either and not value.numeric:  # one sample would not cover it
+                    value.refuse()
             real(*map(_sample, arguments), **{k: _sample(v) for k, v in options.items()})
-            made = distribute(m, arguments, partial(model, m, real.__name__, **options))
+            made = model(m, real.__name__, *arguments, **options)
             if real not in (np.ndarray.sort, np.ndarray.partition):
                 return made
             if not is_array(array := arguments[0]) or not is_array(made):
