@@ -55,5 +55,6 @@ def without_shared_chance() -> Iterator[None]:
 
     before = states()
     yield
-    if before | states() != states() | before:
+    after = states()
+    if any(after[name] != before[name] for name in before.keys() & after.keys()):
         raise Untraceable(f"the function {_CHANCE}")
