@@ -42,6 +42,10 @@ class Piece:
         return self.slope * report + self.offset
 
 
+def on_pieces(pieces: tuple[Piece, ...], report: Fraction) -> Fraction:
+    return next(p(report) for p in pieces if p.start < report < p.end or p.start == report == p.end)
+
+
 @dataclass(frozen=True)
 class AgentAudit:
     """What one agent can do to her own outcome while the others tell the truth."""
@@ -58,9 +62,7 @@ class AgentAudit:
     pieces: tuple[Piece, ...] = field(repr=False)
 
     def outcome_at(self, report: Fraction) -> Fraction:
-        return next(
-            p(report) for p in self.pieces if p.start < report < p.end or p.start == report == p.end
-        )
+        return on_pieces(self.pieces, report)
 
     def __str__(self) -> str:
         text = f"Agent {self.agent}: outcome {readable(self.outcome)}"

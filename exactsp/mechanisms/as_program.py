@@ -1,6 +1,7 @@
 """Getting the program of any rule."""
 
-from collections.abc import Iterator
+import time
+from collections.abc import Iterator, Sequence
 
 from exactsp.core.errors import MechanismError
 from exactsp.mechanisms.base import Rule
@@ -20,12 +21,32 @@ def program_of(rule: Rule, seconds: float, template: Template | None = None) -> 
         output = [term_of(run, value) for value in rule(reports(run, template))]
         assert not run.forks
         return run.ledger.program(output, run.ledger.constant(0))
-    from exactsp.tracing.tracer import trace  # which built-ins need not load
+    return _traced([rule], seconds, template)[0]
 
-    program = trace(rule, rule.mechanism, template, seconds)
-    if not any(fixed is not None for fixed in template):
+
+def programs_of(rules: Sequence[Rule], seconds: float) -> list[Program]:
+    """The same for rules that one verdict compares."""
+    if any(rule.mechanism.is_builtin for rule in rules):
+        return [program_of(rule, seconds) for rule in rules]
+    return _traced(rules, seconds, [None] * len(rules[0].x))
+
+
+def _traced(rules: Sequence[Rule], seconds: float, template: Template) -> list[Program]:
+    """Users' functions, each from every state that any of them can leave behind."""
+    from exactsp.tracing.state.memory import Memory  # which built-ins need not load
+    from exactsp.tracing.tracer import trace
+
+    whole, deadline = all(fixed is None for fixed in template), time.monotonic() + seconds
+    memory = Memory([rule.mechanism for rule in rules], steady=not whole)
+    programs: list[Program] = []
+    while len(programs) < len(rules):
+        known = len(memory.states)
+        programs.append(trace(rules[len(programs)], memory, template, deadline - time.monotonic()))
+        if programs[1:] and len(memory.states) > known:
+            programs.clear()
+    for rule, program in zip(rules, programs, strict=True) if whole else ():
         vars(rule)["_program"] = program  # for a certificate; it goes when the child does
-    return program
+    return programs
 
 
 def program_or_cause(rule: Rule, seconds: float = 20) -> Program | str:

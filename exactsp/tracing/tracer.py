@@ -53,13 +53,13 @@ _SMALL = 80
 _EFFORT = 2_000_000
 
 
-def trace(function: Function, source: object, template: Template, seconds: float) -> Program:
-    """The program of a user's function, whose code and data are reached from `source`.
+def trace(function: Function, memory: Memory, template: Template, seconds: float) -> Program:
+    """The program of a user's function, all of whose code and data `memory` reaches.
 
     This raises Untraceable unless the program is the function. It cannot stop a function that
     never returns, so it belongs in a child process.
     """
-    subject = _Subject(function, source, template, seconds)
+    subject = _Subject(function, memory, template, seconds)
     try:
         with contextlib.suppress(MechanismError):
             subject.really(subject.profile({}))  # libraries load and seed themselves on first use
@@ -91,7 +91,7 @@ def rounding_in(function: Function, source: object, y: Profile) -> str | None:
     This takes one run or two, and is safe in the caller's own process.
     """
     with contextlib.suppress(Untraceable):
-        subject = _Subject(function, source, [None] * len(y), inf)
+        subject = _Subject(function, Memory(source), [None] * len(y), inf)
         for basis in ("paths", "source"):
             try:
                 _, output = _Route(subject, basis, merges=basis == "source").run(_point_at(y))
@@ -121,7 +121,7 @@ def smallest(program: Program, seconds: float) -> Program:
     calls = any(isinstance(step, Call) for step in program.steps)
     if calls or program.n > _FEW_AGENTS or size(program) < _SMALL or len(program.steps) < 2:
         return program
-    route = _Route(_Subject(run, None, [None] * program.n, seconds), "paths", merges=False)
+    route = _Route(_Subject(run, Memory(None), [None] * program.n, seconds), "paths", merges=False)
     with contextlib.suppress(Untraceable):
         *output, fault = route.results()[0]
         flat = replace(route.ledger.program(output, fault), basis=program.basis)
@@ -134,12 +134,11 @@ def _point_at(profile: Sequence[Fraction]) -> Point:
 
 
 class _Subject:
-    """A user's function, whose code and data are reached from `source`."""
+    """A user's function, on the profiles that fit the template."""
 
-    def __init__(self, function: Function, source: object, template: Template, seconds: float):
-        self.function, self.template = function, template
+    def __init__(self, function: Function, memory: Memory, template: Template, seconds: float):
+        self.function, self.memory, self.template = function, memory, template
         self.deadline = time.monotonic() + seconds
-        self.memory = Memory(source)
 
     def profile(self, point: Point) -> Profile:
         return tuple(

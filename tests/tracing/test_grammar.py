@@ -60,7 +60,7 @@ def compare(seed):
     random = Random(seed)
     function, source = program(random)
     rule = as_mechanism(function).at(X)
-    subject = tracer._Subject(rule, function, [None] * 3, AMPLE)
+    subject = tracer._Subject(rule, tracer.Memory(function), [None] * 3, AMPLE)
     profiles = [
         tuple(F(random.randint(-spread, 2 * spread), spread) for _ in X)
         for spread in (1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 7, 10**20)

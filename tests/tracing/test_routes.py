@@ -298,7 +298,8 @@ def sends(x, y):
     ],
 )
 def test_what_ends_the_source_route_is_named(function, cause):
-    subject = tracer._Subject(as_mechanism(function).at(as_points(3)), function, [None] * 3, AMPLE)
+    rule = as_mechanism(function).at(as_points(3))
+    subject = tracer._Subject(rule, tracer.Memory(function), [None] * 3, AMPLE)
     with pytest.raises(Stuck, match=rf"^test_routes.py:\d+ .*{cause}"):
         tracer._Route(subject, "source").program()
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from exactsp.core.basis import Basis
 from exactsp.core.data import Profile, outcome, with_value
 from exactsp.core.properties import Property
-from exactsp.core.results import AgentAudit, Piece
+from exactsp.core.results import AgentAudit, Piece, on_pieces
 from exactsp.engines.audit.nearby import Nearby
 from exactsp.engines.audit.pieces import between, clamp_bounds, find_pieces
 from exactsp.engines.replay import erratic
@@ -60,9 +60,9 @@ class Auditor:
             pieces, basis = (self._nearby.pieces(i), basis) if self._nearby else self._traced(i)
         except Untraceable as cause:
             return Finding(None, cause=str(cause))
-        output = self._output if rule.mechanism.is_builtin else rule(y)
-        audit = _judged(i, pieces, self.prop, y[i], outcome(output, rule.x[i]))
-        if audit.outcome_at(audit.peak) != audit.outcome:
+        audit = _judged(i, pieces, self.prop, y[i])
+        # A user's function is not run here: that could change the state for the next agent's trace.
+        if rule.mechanism.is_builtin and audit.outcome != outcome(self._output, rule.x[i]):
             raise erratic(rule, y)
         if self._nearby and i % (1 + len(y) // _SPOT_CHECKS) == 0:
             for piece in (pieces[0], pieces[-1]):
@@ -86,9 +86,8 @@ class Auditor:
         return find_pieces(probe), program.basis
 
 
-def _judged(
-    i: int, pieces: tuple[Piece, ...], prop: Property, peak: Fraction, old: Fraction
-) -> AgentAudit:
+def _judged(i: int, pieces: tuple[Piece, ...], prop: Property, peak: Fraction) -> AgentAudit:
+    old = on_pieces(pieces, peak)
     gains = [
         (abs(piece(report) - peak), report.denominator, abs(report - peak), report)
         for piece in pieces

@@ -31,7 +31,7 @@ from exactsp.engines.prove.same_side import find_lie, flattened
 from exactsp.geometry.linalg import to_fractions
 from exactsp.kernel import InvalidError, UnreadableError
 from exactsp.kernel.budget import limited
-from exactsp.mechanisms.as_program import program_of
+from exactsp.mechanisms.as_program import programs_of
 from exactsp.mechanisms.base import Rule
 from exactsp.mechanisms.catalog import as_mechanism
 from exactsp.processes.time_limit import as_seconds, last_answer
@@ -119,9 +119,11 @@ class _Attempt:
 
     def _answers(self) -> Iterator[Result]:
         q = self.question
-        traced = 0 if isinstance(q, WellDefined) else len(q.rules)
         try:
-            programs = list(map(self._program, range(traced)))
+            programs = [] if isinstance(q, WellDefined) else programs_of(q.rules, self.left)
+            for step in (step for program in programs for step in program.steps):
+                if isinstance(step, Call):
+                    _require_agreement(step)
             shortcut = cache(partial(self._shortcut, programs))
             for rule, program in zip(q.rules, programs, strict=False):
                 if (program.fault.terms or program.fault.constant) and not shortcut():
@@ -157,14 +159,6 @@ class _Attempt:
             model = self._smaller(formula, q.plainly(programs), model)
             if (smaller := q.refute(model, final=True)) is not None:
                 yield smaller
-
-    def _program(self, k: int) -> Program:
-        """A program whose conditions can be met."""
-        program = program_of(self.question.rules[k], self.left)
-        for step in program.steps:
-            if isinstance(step, Call):
-                _require_agreement(step)
-        return program
 
     def _smallest(self, program: Program) -> Program:
         if program.basis == "built-in":

@@ -5,6 +5,7 @@ import hashlib
 import re
 import types
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from typing import Any, Literal, NamedTuple
 
 #: Attributes that lead from a value to the interpreter's own state.
@@ -20,7 +21,7 @@ class Use(NamedTuple):
     #: A name or, for an objection, what the code does.
     name: str
     line: int | None
-    #: The attributes that are read at once from a global or a cell, as in `np.linalg.solve`.
+    #: The attributes that are read at once, as in `np.linalg.solve`; or the names imported.
     chain: tuple[str, ...] = ()
     #: Whether a global is loaded only to be called.
     called: bool = False
@@ -59,7 +60,9 @@ def uses(steps: Sequence[Any]) -> Iterator[Use]:
             yield Use("cell", name, line, _chain(real, k + 1))
         elif op == "IMPORT_NAME":
             dots = [old for old in real[:k] if old.opname != "EXTENDED_ARG"][-2].argval
-            yield Use("import", "." * dots + name, line)
+            rest = takewhile(lambda later: later.opname != "IMPORT_NAME", real[k + 1 :])
+            members = tuple(later.argval for later in rest if later.opname == "IMPORT_FROM")
+            yield Use("import", "." * dots + name, line, members)
         elif op.endswith(("_ATTR", "_METHOD")) or op == "IMPORT_FROM":
             yield Use("attribute" if op.startswith(("LOAD", "IMPORT")) else "store", name, line)
             if _INSIDE.fullmatch(name):

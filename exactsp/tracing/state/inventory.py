@@ -45,7 +45,7 @@ _DESCRIPTORS = re.compile(r"(\w*method|wrapper|member|getset)_descriptor|_tupleg
 _OPEN = {object, dict, OrderedDict, defaultdict, list, tuple, deque, set, frozenset, bytearray}
 _OPEN |= {int, float, str, types.SimpleNamespace, Generic}
 #: Attributes by which a cache or a numeric library reads the clock, the past or chance.
-_UNSTEADY = {"now", "today", "utcnow", "cache_info", "randtest"}
+_UNSTEADY = {"now", "today", "utcnow", "cache_info", "cache_clear", "randtest"}
 _LOGGER_STATE = {"setLevel", "addHandler", "addFilter", "removeHandler", "removeFilter"}
 #: What Python itself keeps in a class.
 _BOOKKEEPING = re.compile(
@@ -85,8 +85,8 @@ class Inventory:
         self._home: str | None = None  # the package of the first user's function met
         self._reads: dict[str, str] = {}  # the attribute names that are read, with a line for each
         self._stores: dict[str, str] = {}  # and those that are assigned to
-        self._loose: list[Any] = []  # modules that are handed around as values, and loggers
-        self._foreign: list[Any] = []  # modules, and libraries' objects
+        self._loose: list[Any] = []  # modules that are used as values, and libraries' objects
+        self._foreign: list[Any] = []  # modules, and libraries' members
         self._queue: deque[tuple[Any, Where]] = deque([(root, Where())])
         self._walk()
         #: Changes with the code and the data, but not with comments, line numbers or caches.
@@ -273,6 +273,7 @@ class Inventory:
     def _numeric(self, value: Any, where: Where) -> str:
         kind, numpy = type(value), sys.modules.get("numpy")
         self.may_draw = True
+        self._loose += [] if self._as_fingerprint else [value]  # a user may have set attributes
         if numpy and kind in (numpy.ndarray, numpy.matrix):
             held = self._hold(places.entries(value), where, follow=False)
             self._parts([held[0], *value.flat] if value.dtype.hasobject else held, where)
@@ -357,7 +358,7 @@ class Inventory:
         elif use.kind == "identity":
             self.doubtful.setdefault(id(body), f"{where.line} tests identity with `is`; use ==")
         elif use.kind == "import":
-            self._import(use.name, function.__globals__.get("__package__"), where)
+            self._import(use, function.__globals__.get("__package__"), where)
         elif use.kind == "global" or use.name in cells:
             place = places.key(function.__globals__, use.name)
             (value,) = self._hold(
@@ -398,13 +399,18 @@ class Inventory:
                     return
             self._follow(value, chain, where)
 
-    def _import(self, name: str, package: str | None, where: Where) -> None:
+    def _import(self, use: bytecode.Use, package: str | None, where: Where) -> None:
+        loaded = set(sys.modules)
         try:
-            full = importlib.util.resolve_name(name, package)
+            full = importlib.util.resolve_name(use.name, package)
+            __import__(full, fromlist=() if self._as_fingerprint else use.chain)
             for module in map(importlib.import_module, (full, full.partition(".")[0])):
                 self._follow(module, (), where)
         except Exception:
-            self._object(where, "cannot be imported; move the import out of the function")
+            return self._object(where, "cannot be imported; move the import out of the function")
+        named = {full, *(f"{full}.{name}" for name in use.chain)} & sys.modules.keys()
+        if not all(map(self.is_library, named - loaded)):  # to load it may have changed anything
+            self._object(where, "is not loaded yet; move the import to the top of the file")
 
 
 def is_generated(value: object) -> bool:

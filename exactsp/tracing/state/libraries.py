@@ -20,6 +20,7 @@ _IMPURE = re.compile(
     r"__import__|breakpoint|compile|delattr|dir|eval|exec|globals|id|input|is_|is_not|locals|open"
     r"|setattr|vars|memoryview|[gs]et(context|err|_\w+)|options|mp|iv|ctx|read_\w+|fetch_\w+|load(txt|mat)?|genfromtxt"
     r"|from(file|regex)|memmap|datetime64|Timestamp|to_datetime|ctypeslib|\w*random\w*|rand\w*"
+    r"|(Basic|Default|Extended)Context|Dummy"
 )
 #: Generators that repeat themselves from a seed. A watch sees to it that they get one.
 _SEEDED = {"Random", "RandomState", "default_rng", "Generator", "PCG64", "MT19937", "SeedSequence"}

@@ -1,6 +1,8 @@
 """State that outlasts a call. A function may keep some, provided that no answer depends on it.
 
-So it is traced from every state that it can get into, and must come out the same each time.
+State that is kept by hand can be put back, so the function is traced from every such state that it
+can get into. A `functools` cache cannot be put back. So each run starts with it empty, must lose no
+entry, and must fill each as every other run does; then the function is traced with it full.
 """
 
 from collections.abc import Iterator
@@ -14,12 +16,17 @@ _MOST_STATES = 8
 
 
 class Memory:
-    def __init__(self, root: object) -> None:
-        self.root = root
+    """With `steady`, what a call leaves behind may not depend on the reports.
+
+    That is for a trace of only some profiles, as in an audit, which cannot see what others leave.
+    """
+
+    def __init__(self, root: object, steady: bool = False) -> None:
+        self.root, self._steady = root, steady
         self.inventory = Inventory(root)
         if self.inventory.objection:
             raise Untraceable(self.inventory.objection)
-        self._states = [self.inventory]
+        self.states = [self.inventory]
         #: The state that the latest run started from.
         self._current = self.inventory
         #: Whether runs start from where the last one ended, with their caches full.
@@ -28,25 +35,27 @@ class Memory:
         self._changed = Where()
         #: A digest of each cached result, by cache and key.
         self._results: dict[Any, str] = {}
-        self._compare_caches()
+        #: What the first run from each state left behind.
+        self._left: dict[str, Any] = {}
+        self._entries()
 
     def histories(self) -> Iterator[None]:
-        """Set up each past that the function may have. The last is the first again."""
-        for state in self._states:  # the list grows as runs end in new states
+        """Set up each past that the function may have."""
+        self._left.clear()
+        for state in self.states:  # the list grows as runs end in new states
             self._current = state
             yield
-        for state in [state for state in self._states if state.caches]:
-            # A full cache cannot be put back, so it is left to fill.
-            self._current, self._running_on, self._changed = state, True, state.caches[0][1]
-            self.restore()
+        self.forget()
+        if self._results:
+            if self.states[1:]:  # which of these can meet which entries is not known
+                self.refuse()
+            self._running_on = True
             yield from (None, None)
-        self._current, self._running_on = self.inventory, False
+            self.forget()
 
     def prepare(self) -> None:
-        if not self._running_on:
-            self.restore()
-
-    def restore(self) -> None:
+        if self._running_on:
+            return
         for where, place, held in self._current.places:
             if place.write and not where.cached and not places.same(held, place.read()):
                 place.write(held)
@@ -55,36 +64,42 @@ class Memory:
 
     def forget(self) -> None:
         """Leave all as it was found, so that no traced report outlives the trace."""
-        self._current = self.inventory
-        self.restore()
+        self._current, self._running_on = self.inventory, False
+        self.prepare()
 
     def review(self) -> None:
         """Look at what a traced run has left behind."""
-        self._compare_caches()
         changed = [c for c in self._current.changes() if self._running_on or not c[0].cached]
-        if not changed and not self._running_on:
-            return
-        now = Inventory(self.root)
+        for cache, where in () if self._running_on else self._current.caches:
+            if (usage := cache.cache_info()).misses > usage.currsize:
+                flaw = "loses entries within one call; use functools.cache"
+                raise Untraceable(f"{where.line} uses {where.name}, whose cache {flaw}")
+        entries = self._entries()
+        now = Inventory(self.root) if changed or self._running_on else self._current
         self._changed = now.leak or (changed[0][0] if changed else self._changed)
         if now.leak or now.objection or not all(place.write for _, place in changed):
             self.refuse()
         if self._running_on:
             self._current = now
-            if any(where.cached for where, _ in changed):
+            if any(where.cached for where, _ in changed) or now.digest != self.inventory.digest:
                 self.refuse()
-        elif all(now.digest != state.digest for state in self._states):
-            self._states.append(now)
-            if len(self._states) > _MOST_STATES:
-                self.refuse()
+            return
+        if all(now.digest != state.digest for state in self.states):
+            self.states.append(now)
+        left = now.digest, entries
+        unsteady = self._left.setdefault(self._current.digest, left) != left
+        if len(self.states) > _MOST_STATES or (self._steady and unsteady):
+            self.refuse()
 
-    def _compare_caches(self) -> None:
-        """Whichever run fills an entry, it must fill it alike: 1 and 1.0 are one key."""
+    def _entries(self) -> set[Any]:
+        """Those of all caches. Every run must fill an entry alike, though 1 and 1.0 are one key."""
+        found: dict[Any, str] = {}
         for cache, where in () if self._running_on else self._current.caches:
-            for key, result in cached(cache).items():
-                digest = Inventory(result).digest
-                if self._results.setdefault((id(cache), key), digest) != digest:
-                    self._changed = where
-                    self.refuse()
+            own = {(id(cache), key): Inventory(v).digest for key, v in cached(cache).items()}
+            self._changed, found = where if own else self._changed, found | own
+            if any(self._results.setdefault(entry, own[entry]) != own[entry] for entry in own):
+                self.refuse()
+        return set(found)
 
     def refuse(self) -> NoReturn:
         raise Untraceable(

@@ -12,7 +12,7 @@ from exactsp import InputError, grh, l1, prove, replay, search, strategies, swee
 from exactsp.core.data import as_points
 from exactsp.core.properties import as_property
 from exactsp.engines.prove.same_side import find_lie
-from exactsp.mechanisms.as_program import program_of
+from exactsp.mechanisms.as_program import programs_of
 from exactsp.mechanisms.grh import GrhRule
 from tests.engines.sweep.test_sweep import CASES, QUESTIONS
 from tests.mechanisms.test_erm import problems
@@ -171,7 +171,7 @@ def test_running_out_of_time_is_unknown(monkeypatch):
 
 def test_a_trace_that_runs_out_of_time_says_so(monkeypatch):
     monkeypatch.setattr(
-        "exactsp.engines.prove.deciding.program_of", lambda rule, _: program_of(rule, -1)
+        "exactsp.engines.prove.deciding.programs_of", lambda rules, _: programs_of(rules, -1)
     )
     result = prove(lambda x, y: (y[0],), 1)
     assert result.verdict == "unknown" and "--timeout" in result.reason

@@ -1,0 +1,153 @@
+"""No past of a function is left untried: not its caches', its imports' or another trace's."""
+
+import decimal
+import functools
+import sys
+from fractions import Fraction as F
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from exactsp import audit, median, prove
+from tests.tracing.support import agrees, refusal
+
+REPORTS, MEMO, NOTED = [], {}, []
+TABLE = pd.DataFrame({"weight": [1, 2]})
+TABLE.calls = 0
+
+
+@functools.cache
+def is_highest(i):
+    return REPORTS[i] == max(REPORTS)
+
+
+def forgets_to_clear(x, y):
+    REPORTS[:] = y
+    try:
+        if y[0] > 1000 and is_highest(0):
+            return (y[0],)
+        is_highest.cache_clear()
+        return (max(y),)
+    finally:
+        REPORTS.clear()
+
+
+@functools.lru_cache(maxsize=1)
+def third(k):
+    return k / 3
+
+
+def evicts(x, y):
+    exact = third(F(2) if y[0] < 1000 else 2.0) == F(2, 3)
+    third(5)
+    return (y[exact],)
+
+
+def counts_on_a_table(x, y):
+    TABLE.calls += 1
+    return (y[TABLE.calls > 10**6],)
+
+
+@functools.cache
+def note(x):
+    NOTED.append(0)
+
+
+def notes_on_a_miss(x, y):
+    note(x)
+    return (y[0],)
+
+
+@pytest.mark.parametrize(
+    ("function", "cause"),
+    [
+        (forgets_to_clear, "uses cache_clear"),
+        (evicts, "uses third, whose cache loses entries"),
+        (counts_on_a_table, "keeps state in calls"),
+        (notes_on_a_miss, "keeps state in"),
+        (lambda x, y: (y[decimal.ExtendedContext.prec % 2],), "uses decimal.ExtendedContext"),
+    ],
+)
+def test_hidden_state_is_refused(function, cause):
+    assert cause in refusal(function, 2)
+
+
+def test_a_users_module_must_be_loaded_before_the_function_runs(tmp_path, monkeypatch):
+    (tmp_path / "lab").mkdir()
+    (tmp_path / "lab" / "__init__.py").touch()
+    (tmp_path / "lab" / "pure.py").write_text("def pick(y): return y[0]")
+    (tmp_path / "lab" / "lucky.py").write_text("from secrets import choice as pick")
+    monkeypatch.syspath_prepend(tmp_path)
+
+    def pure(x, y):
+        from lab import pure
+
+        return (pure.pick(y),)
+
+    def lucky(x, y):
+        from lab import lucky
+
+        return (lucky.pick(y) if y[0] == 777 else y[0],)
+
+    try:
+        for function in (pure, lucky):
+            assert "uses lab, which is not loaded yet" in refusal(function, 2)
+        assert agrees(pure, 2).basis == "source"
+        assert "may be random" in refusal(lucky, 2)
+    finally:
+        for name in ("lab", "lab.pure", "lab.lucky"):
+            sys.modules.pop(name, None)
+
+
+def test_a_librarys_submodule_is_judged_though_it_is_not_loaded():
+    def rule(x, y):
+        from wsgiref import util
+
+        return (y[util.guess_scheme({}) == "http"],)
+
+    assert "uses guess_scheme" in refusal(rule, 2)
+
+
+def alerted(x, y):
+    """One agent's report opens a lie for another."""
+    if y[1] > 1000:
+        MEMO["alert"] = True
+    return (y[0] - 3 if "alert" in MEMO and 3 < y[0] < 4 else median(y),)
+
+
+def remembers_the_rank(x, y):
+    return (np.sort(y)[MEMO.setdefault(x, len(x) // 2)],)
+
+
+def test_an_audit_allows_only_state_that_no_report_decides():
+    result = audit(alerted, 5, range(5))
+    assert result.verdict == "unknown" and "keeps state in MEMO" in result.reason
+    assert audit(remembers_the_rank, 5, range(5)).verdict == "proved"
+
+
+def sets_the_side(x, y):
+    if y[0] > 10**40:
+        MEMO["side"] = "right"
+    return (median(y),)
+
+
+def reads_the_side(x, y):
+    return (median(y, MEMO.get("side", "left")),)
+
+
+def test_compared_functions_are_traced_from_each_others_states():
+    for one, other in [(sets_the_side, reads_the_side), (reads_the_side, sets_the_side)]:
+        result = prove(one, 4, same_as=other)
+        assert result.verdict == "unknown" and "keeps state in MEMO" in result.reason
+    assert prove(lambda x, y: (median(y),), 3, same_as=remembers_the_rank).verdict == "proved"
+
+
+def differs_on_its_first_call(x, y):
+    first = not MEMO
+    MEMO["called"] = True
+    return (median(y) + (first and y[1] > 10**40),)
+
+
+def test_each_agent_of_an_audit_is_traced_from_the_first_state():
+    assert audit(differs_on_its_first_call, 3, range(3)).verdict == "unknown"
