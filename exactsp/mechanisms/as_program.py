@@ -1,6 +1,5 @@
 """Getting the program of any rule."""
 
-import time
 from collections.abc import Iterator, Sequence
 
 from exactsp.core.errors import MechanismError
@@ -32,20 +31,12 @@ def programs_of(rules: Sequence[Rule], seconds: float) -> list[Program]:
 
 
 def _traced(rules: Sequence[Rule], seconds: float, template: Template) -> list[Program]:
-    """Users' functions, each from every state that any of them can leave behind."""
-    from exactsp.tracing.state.memory import Memory  # which built-ins need not load
-    from exactsp.tracing.tracer import trace
+    from exactsp.tracing.tracer import trace  # which built-ins need not load
 
-    whole, deadline = all(fixed is None for fixed in template), time.monotonic() + seconds
-    memory = Memory([rule.mechanism for rule in rules], steady=not whole)
-    programs: list[Program] = []
-    while len(programs) < len(rules):
-        known = len(memory.states)
-        programs.append(trace(rules[len(programs)], memory, template, deadline - time.monotonic()))
-        if programs[1:] and len(memory.states) > known:
-            programs.clear()
-    for rule, program in zip(rules, programs, strict=True) if whole else ():
-        vars(rule)["_program"] = program  # for a certificate; it goes when the child does
+    programs = trace(rules, [rule.mechanism for rule in rules], template, seconds)
+    if all(fixed is None for fixed in template):
+        for rule, program in zip(rules, programs, strict=True):
+            vars(rule)["_program"] = program  # for a certificate; it goes when the child does
     return programs
 
 

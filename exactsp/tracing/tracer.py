@@ -53,13 +53,24 @@ _SMALL = 80
 _EFFORT = 2_000_000
 
 
-def trace(function: Function, memory: Memory, template: Template, seconds: float) -> Program:
-    """The program of a user's function, all of whose code and data `memory` reaches.
+def trace(
+    functions: Sequence[Function], source: object, template: Template, seconds: float
+) -> list[Program]:
+    """The programs of users' functions, all of whose code and data are reached from `source`.
 
-    This raises Untraceable unless the program is the function. It cannot stop a function that
-    never returns, so it belongs in a child process.
+    This raises Untraceable unless each program is its function, from every state that any of them
+    can leave. It cannot stop a function that never returns, so it belongs in a child process.
     """
-    subject = _Subject(function, memory, template, seconds)
+    memory = Memory(source, steady=any(fixed is not None for fixed in template))
+    subjects = [_Subject(function, memory, template, seconds) for function in functions]
+    while True:
+        programs, known = [_program(subjects[0])], len(memory.states)
+        programs += map(_program, subjects[1:])
+        if len(memory.states) == known:
+            return programs
+
+
+def _program(subject: "_Subject") -> Program:
     try:
         with contextlib.suppress(MechanismError):
             subject.really(subject.profile({}))  # libraries load and seed themselves on first use

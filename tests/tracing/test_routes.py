@@ -365,7 +365,7 @@ def test_points_taken_for_numbers():
 @pytest.mark.parametrize(
     ("module", "name", "ask"),
     [
-        ("prove.deciding", "program_of", lambda: prove(tries, "0 1", timeout=4500)),
+        ("prove.deciding", "programs_of", lambda: prove(tries, "0 1", timeout=4500)),
         ("audit.auditor", "program_of", lambda: audit(tries, "0 1", [0, 1], timeout=4500)),
         (
             "efficiency.bracketing",
