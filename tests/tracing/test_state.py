@@ -2,15 +2,17 @@
 
 import decimal
 import functools
+import logging
 import sys
+import warnings
 from fractions import Fraction as F
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from exactsp import audit, median, prove
-from tests.tracing.support import agrees, refusal
+from exactsp import InputError, audit, median, prove
+from tests.tracing.support import agrees, load, refusal
 
 REPORTS, MEMO, NOTED = [], {}, []
 TABLE = pd.DataFrame({"weight": [1, 2]})
@@ -55,8 +57,28 @@ def note(x):
 
 
 def notes_on_a_miss(x, y):
-    note(x)
-    return (y[0],)
+    """Every call leaves the list empty."""
+    NOTED.clear()
+    note(x if y[0] > 0 else None)
+    return (y[len([NOTED.pop() for _ in NOTED])],)
+
+
+@functools.cache
+def first(x):
+    return 0
+
+
+WRAPPED = functools.cache(functools.partial(first))
+
+
+def keeps_both(x, y):
+    return (y[MEMO.setdefault(x, first(x))],)
+
+
+def asks_the_log(x, y):
+    if y[0] == 360:
+        logging.warning("a full turn")
+    return (y[len(logging.getLogger().handlers) % 2],)
 
 
 @pytest.mark.parametrize(
@@ -65,7 +87,10 @@ def notes_on_a_miss(x, y):
         (forgets_to_clear, "uses cache_clear"),
         (evicts, "uses third, whose cache loses entries"),
         (counts_on_a_table, "keeps state in calls"),
-        (notes_on_a_miss, "keeps state in"),
+        (notes_on_a_miss, "from inside a cached function"),
+        (keeps_both, "keeps state in"),
+        (lambda x, y: (y[WRAPPED(x)],), "other than a function"),
+        (asks_the_log, "uses handlers"),
         (lambda x, y: (y[decimal.ExtendedContext.prec % 2],), "uses decimal.ExtendedContext"),
     ],
 )
@@ -107,6 +132,24 @@ def test_a_librarys_submodule_is_judged_though_it_is_not_loaded():
         return (y[util.guess_scheme({}) == "http"],)
 
     assert "uses guess_scheme" in refusal(rule, 2)
+
+
+def test_a_users_module_with_a_librarys_name_is_walked():
+    source = "CALLS = []\ndef pick(y):\n    CALLS.append(0)\n    return y[0]"
+    pick = load(source, "_scipy.py", {"__name__": "_scipy"})["pick"]
+    assert "keeps state in CALLS" in refusal(lambda x, y: (pick([0]),), 2)
+
+
+def test_a_warning_that_is_no_text_may_raise():
+    def rule(x, y):
+        for i, message in enumerate(["low", "low", ["low"]]):
+            if y[i] == -999:
+                warnings.warn(message, stacklevel=1)
+        return (y[0],)
+
+    with pytest.raises(InputError, match="raised TypeError"), warnings.catch_warnings():
+        warnings.simplefilter("default")
+        prove(rule, 3)
 
 
 def alerted(x, y):

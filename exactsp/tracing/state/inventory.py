@@ -44,8 +44,9 @@ _DESCRIPTORS = re.compile(r"(\w*method|wrapper|member|getset)_descriptor|_tupleg
 #: Native classes whose instances' state can be read.
 _OPEN = {object, dict, OrderedDict, defaultdict, list, tuple, deque, set, frozenset, bytearray}
 _OPEN |= {int, float, str, types.SimpleNamespace, Generic}
-#: Attributes by which a cache or a numeric library reads the clock, the past or chance.
+#: Attributes by which a cache, a logger or a numeric library reads the clock, the past or chance.
 _UNSTEADY = {"now", "today", "utcnow", "cache_info", "cache_clear", "randtest"}
+_UNSTEADY |= {"handlers", "hasHandlers", "manager", "getChildren"}
 _LOGGER_STATE = {"setLevel", "addHandler", "addFilter", "removeHandler", "removeFilter"}
 #: What Python itself keeps in a class.
 _BOOKKEEPING = re.compile(
@@ -94,7 +95,8 @@ class Inventory:
         for cache, where in list(self.caches):
             self._parts(cached(cache).values(), where._replace(cached=True))
             self._walk()
-        for name in _UNSTEADY.intersection(self._reads) if self.may_draw or self.caches else ():
+        watched = self.may_draw or self.caches or self._logs
+        for name in _UNSTEADY.intersection(self._reads) if watched else ():
             flaw = "may depend on more than its arguments; drop it, or pass its result in"
             self._object(Where(self._reads[name], name), flaw)
 
@@ -221,7 +223,9 @@ class Inventory:
             return kind.__name__
         if kind is _CACHE:
             self.caches.append((value, where))
-            self._parts([value.__wrapped__], where)
+            self._parts([inner := value.__wrapped__], where)
+            if not hasattr(inner, "__code__") and self._published(inner) is None:
+                self._object(where, "caches something other than a function; cache a plain one")
         elif kind is types.BuiltinMethodType:
             self._parts([value.__self__, value.__name__], where)
         elif kind is functools.cached_property:

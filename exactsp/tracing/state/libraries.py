@@ -72,4 +72,6 @@ def may_draw(module: str) -> bool:
 
 
 def is_numeric(module: str) -> bool:
-    return package(module) in _NUMERIC
+    """A user's file of the same name is not."""
+    top = module.partition(".")[0]
+    return top in _NUMERIC and is_installed(getattr(sys.modules.get(top), "__file__", None) or "")

@@ -71,7 +71,7 @@ class Memory:
         """Look at what a traced run has left behind."""
         changed = [c for c in self._current.changes() if self._running_on or not c[0].cached]
         for cache, where in () if self._running_on else self._current.caches:
-            if (usage := cache.cache_info()).misses > usage.currsize:
+            if (usage := cache.cache_info()).misses > usage.currsize == usage.maxsize:
                 flaw = "loses entries within one call; use functools.cache"
                 raise Untraceable(f"{where.line} uses {where.name}, whose cache {flaw}")
         entries = self._entries()

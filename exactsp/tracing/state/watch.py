@@ -9,6 +9,7 @@ from typing import Any
 
 from exactsp.tracing.refusals import LOTTERY, Stuck, Untraceable
 from exactsp.tracing.state.inventory import Inventory
+from exactsp.tracing.state.places import same
 from exactsp.tracing.values.run import Run
 
 _CHANCE = f"draws on chance; {LOTTERY}"
@@ -18,18 +19,28 @@ _SEED, _ENTROPY = random.Random.seed.__code__, random.SystemRandom.getrandbits._
 
 @contextlib.contextmanager
 def watching(run: Run, inventory: Inventory) -> Iterator[None]:
-    """End the run if doubtful code runs natively, or if a generator gets no seed."""
+    """End the run if doubtful code runs natively, a generator gets no seed, or a cached function
+    has an effect, which a later call would skip.
+    """
+    cached = {id(getattr(cache.__wrapped__, "__code__", 0)) for cache, _ in inventory.caches}
+    before: list[list[Any]] = []
 
     def notice(frame: FrameType, event: str, _: Any) -> None:
+        code = frame.f_code
+        if id(code) in cached and event in ("call", "return"):
+            now = [place.read() for _, place, _ in inventory.places]
+            if event == "call":
+                before.append(now)
+            elif before and not all(map(same, before.pop(), now)):
+                run.refuse("changes something from inside a cached function; only return a value")
         if event != "call":
             return
-        code = frame.f_code
         if cause := inventory.doubtful.get(id(code)):
             run.failure = run.failure or Stuck(cause)
         elif code is _ENTROPY or (code is _SEED and frame.f_locals["a"] is None):
             run.refuse(_CHANCE, Untraceable)
 
-    if not inventory.doubtful and not inventory.may_draw:
+    if not inventory.doubtful and not inventory.may_draw and not cached:
         yield
         return
     previous = sys.getprofile()

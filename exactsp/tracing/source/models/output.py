@@ -37,6 +37,8 @@ def _print(m: Machine, real: Any, /, *values: Any, file: Any = None, **options: 
 
 @stands_for(warnings.warn)
 def _warn(m: Machine, real: Any, message: Any, category: Any = None, stacklevel: Any = 1) -> None:
+    if type(message) is not str and message is not TEXT and not isinstance(message, Warning):
+        m.run.refuse("gives a warning that is not text; make it a string")
     category = UserWarning if category is None else category
     category = type(message) if isinstance(message, Warning) else category
     errors = [kind for action, _, kind, _, _ in warnings.filters if action == "error"]
