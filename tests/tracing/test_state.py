@@ -3,6 +3,8 @@
 import decimal
 import functools
 import logging
+import numbers
+import reprlib
 import sys
 import warnings
 from fractions import Fraction as F
@@ -75,6 +77,17 @@ def keeps_both(x, y):
     return (y[MEMO.setdefault(x, first(x))],)
 
 
+ROOT = [np.sqrt]
+
+
+def switches_roots(x, y):
+    """The two have one name."""
+    chosen = y[int(np.iscomplexobj(ROOT[0](-np.ones(1))))]
+    if y[0] == 12345:
+        ROOT[0] = np.emath.sqrt
+    return (chosen,)
+
+
 def asks_the_log(x, y):
     if y[0] == 360:
         logging.warning("a full turn")
@@ -91,9 +104,12 @@ def asks_the_log(x, y):
         (keeps_both, "keeps state in"),
         (lambda x, y: (y[WRAPPED(x)],), "other than a function"),
         (asks_the_log, "uses handlers"),
+        (switches_roots, "keeps state in ROOT"),
+        (lambda x, y: (y[0] + 0 * bool(numbers.Real.register(int)),), "uses register"),
         (lambda x, y: (y[decimal.ExtendedContext.prec % 2],), "uses decimal.ExtendedContext"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:invalid value")
 def test_hidden_state_is_refused(function, cause):
     assert cause in refusal(function, 2)
 
@@ -150,6 +166,19 @@ def test_a_warning_that_is_no_text_may_raise():
     with pytest.raises(InputError, match="raised TypeError"), warnings.catch_warnings():
         warnings.simplefilter("default")
         prove(rule, 3)
+
+
+class Gap:
+    def __init__(self, size):
+        self.size = size
+
+    @reprlib.recursive_repr()
+    def __repr__(self):
+        return str(1 / self.size)
+
+
+def test_printing_runs_a_wrapped_repr():
+    assert "runs code to make its text" in refusal(lambda x, y: print(Gap(y[0] - 99)) or y[:1], 2)
 
 
 def alerted(x, y):

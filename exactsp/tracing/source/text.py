@@ -1,24 +1,34 @@
 """Text that is made from reports. It can be shown, and nothing can depend on it."""
 
+import inspect
 import operator
 import re
 from collections.abc import Callable
 from typing import Any
 
-from exactsp.tracing.source.iteration import users_method
 from exactsp.tracing.source.machine import Machine, contents
 from exactsp.tracing.source.merging import TEXT, Either, Opaque, is_record
-from exactsp.tracing.source.native import is_plain, is_symbolic, native, parts
+from exactsp.tracing.source.native import UNBOUND_METHODS, is_plain, is_symbolic, native, parts
+from exactsp.tracing.state.inventory import is_generated
 from exactsp.tracing.values.traced import is_traced, possible
 
+_TEXTS = {"__repr__", "__str__", "__format__"}
 #: A field that reads inside its argument, or takes its width or style from another.
 _INDIRECT = re.compile(r"\{[^}:]*[.\[]|\{[^}]*\{|%[^a-zA-Z%]*\*")
+
+
+def _is_standard(method: Any) -> bool:
+    """Whether Python itself gave a user's class this method."""
+    home = getattr(method, "__globals__", {}).get("__name__")
+    native = type(method) in UNBOUND_METHODS
+    return native or home in ("collections", "enum") or is_generated(inspect.unwrap(method))
 
 
 def require_quiet(m: Machine, values: Any) -> None:
     """Refuse values whose text would come from the user's code."""
     for part in parts(m, values):
-        own = any(users_method(m, part, f"__{name}__") for name in ("repr", "str", "format"))
+        classes = (c for c in type(part).__mro__ if not m.inventory.is_library(c.__module__))
+        own = not all(_is_standard(vars(c)[k]) for c in classes for k in _TEXTS & vars(c).keys())
         known = (
             is_plain(m, part) or id(part) in m.instances or issubclass(type(part), Opaque | Warning)
         )

@@ -4,6 +4,7 @@ A trace cannot tell a coin or a counter from a constant. So anything that is not
 draws an objection, and every place that could hold state is read, so that a change shows.
 """
 
+import abc
 import builtins
 import dataclasses
 import functools
@@ -96,7 +97,10 @@ class Inventory:
             self._parts(cached(cache).values(), where._replace(cached=True))
             self._walk()
         watched = self.may_draw or self.caches or self._logs
-        for name in _UNSTEADY.intersection(self._reads) if watched else ():
+        values = [*self._foreign, *(value for _, value in self._seen.values())]
+        abstract = any(issubclass(type(v), abc.ABCMeta) and v is not Fraction for v in values)
+        unsteady = [*_UNSTEADY] * bool(watched) + ["register"] * abstract
+        for name in sorted(self._reads.keys() & unsteady):
             flaw = "may depend on more than its arguments; drop it, or pass its result in"
             self._object(Where(self._reads[name], name), flaw)
 
@@ -272,7 +276,9 @@ class Inventory:
                 [*self._loose, root, *root.manager.loggerDict.values()],
             )
         self._foreign.append(value)
-        return f"{libraries.package(module)} {name}"  # so that moves keep digests
+        if self._as_fingerprint:
+            return f"{libraries.package(module)} {name}"  # so that moves keep it
+        return f"{name} {id(getattr(value, '__code__', value)) if callable(value) else module}"
 
     def _numeric(self, value: Any, where: Where) -> str:
         kind, numpy = type(value), sys.modules.get("numpy")
