@@ -1,11 +1,15 @@
 """No past of a function is left untried: not its caches', its imports' or another trace's."""
 
+import dataclasses
 import decimal
 import functools
 import logging
 import numbers
+import operator
 import reprlib
 import sys
+import types
+import typing
 import warnings
 from fractions import Fraction as F
 
@@ -88,6 +92,25 @@ def switches_roots(x, y):
     return (chosen,)
 
 
+@dataclasses.dataclass
+class Pool(typing.Generic[typing.AnyStr]):
+    report: F
+    calls = 0
+
+    @classmethod
+    def first(cls, y):
+        cls.calls += 1
+        return y[:1]
+
+
+Reports, RULES = Pool[str], types.ModuleType("rules")
+
+
+def renames(x, y):
+    renames.__doc__ = "called"
+    return y[:1]
+
+
 def asks_the_log(x, y):
     if y[0] == 360:
         logging.warning("a full turn")
@@ -104,6 +127,11 @@ def asks_the_log(x, y):
         (keeps_both, "keeps state in"),
         (lambda x, y: (y[WRAPPED(x)],), "other than a function"),
         (asks_the_log, "uses handlers"),
+        (lambda x, y: Reports.first(y), "keeps state in Reports"),
+        (lambda x, y: (y[0] + 0 * len(first.__annotations__),), "with __annotations__"),
+        (lambda x, y: [field.type(y[0]) for field in dataclasses.fields(Pool)], "uses type"),
+        (lambda x, y: (operator.methodcaller("fi" + "rst"[: len(x) + 1], y)(RULES),), "by name"),
+        (renames, "with __doc__"),
         (switches_roots, "keeps state in ROOT"),
         (lambda x, y: (y[0] + 0 * bool(numbers.Real.register(int)),), "uses register"),
         (lambda x, y: (y[decimal.ExtendedContext.prec % 2],), "uses decimal.ExtendedContext"),
@@ -154,6 +182,11 @@ def test_a_users_module_with_a_librarys_name_is_walked():
     source = "CALLS = []\ndef pick(y):\n    CALLS.append(0)\n    return y[0]"
     pick = load(source, "_scipy.py", {"__name__": "_scipy"})["pick"]
     assert "keeps state in CALLS" in refusal(lambda x, y: (pick([0]),), 2)
+
+
+def test_a_users_function_that_was_put_into_a_library_is_walked(monkeypatch):
+    monkeypatch.setattr(np, "first", Pool.first, raising=False)
+    assert "keeps state in np.first" in refusal(lambda x, y: np.first(y), 2)
 
 
 def test_a_warning_that_is_no_text_may_raise():

@@ -11,9 +11,12 @@ from typing import Any, Literal, NamedTuple
 #: Attributes that lead from a value to the interpreter's own state.
 _INSIDE = re.compile(
     r"__(code|globals|closure|builtins|(kw)?defaults|dict|subclasses|mro|bases?|traceback"
-    r"|getattribute|reduce(_ex)?|sizeof|dir|hash|loader|spec)__"
+    r"|getattribute|reduce(_ex)?|sizeof|dir|hash|loader|spec|annotat\w+|dataclass_\w+|orig_\w+"
+    r"|type_params|parameters)__"
     r"|(gi|cr|ag|tb)_frame|f_(back|globals|locals|builtins)|ctypes"
 )
+#: Those that the walk for state passes over, as they name a function or a class.
+_NAMING = re.compile(r"__(name|qualname|doc|module|match_args|slots)__")
 
 
 class Use(NamedTuple):
@@ -65,7 +68,7 @@ def uses(steps: Sequence[Any]) -> Iterator[Use]:
             yield Use("import", "." * dots + name, line, members)
         elif op.endswith(("_ATTR", "_METHOD")) or op == "IMPORT_FROM":
             yield Use("attribute" if op.startswith(("LOAD", "IMPORT")) else "store", name, line)
-            if _INSIDE.fullmatch(name):
+            if _INSIDE.fullmatch(name) or (op == "STORE_ATTR" and _NAMING.fullmatch(name)):
                 yield Use("objection", f"looks inside an object with {name}; do without it", line)
         elif op == "IS_OP" and (step.is_jump_target or not _is_no_number(real[k - 1])):
             yield Use("identity", "is", line)

@@ -48,6 +48,9 @@ _OPEN |= {int, float, str, types.SimpleNamespace, Generic}
 #: Attributes by which a cache, a logger or a numeric library reads the clock, the past or chance.
 _UNSTEADY = {"now", "today", "utcnow", "cache_info", "cache_clear", "randtest"}
 _UNSTEADY |= {"handlers", "hasHandlers", "manager", "getChildren"}
+_GETTERS = operator.attrgetter, operator.methodcaller
+#: By these a generic alias, a `NewType` or the like leads to classes.
+_ALIASED = "__origin__", "__args__", "__metadata__", "__supertype__", "__value__", "__bound__"
 _LOGGER_STATE = {"setLevel", "addHandler", "addFilter", "removeHandler", "removeFilter"}
 #: What Python itself keeps in a class.
 _BOOKKEEPING = re.compile(
@@ -96,13 +99,24 @@ class Inventory:
         for cache, where in list(self.caches):
             self._parts(cached(cache).values(), where._replace(cached=True))
             self._walk()
-        watched = self.may_draw or self.caches or self._logs
+        self._judge_attributes()
+
+    def _judge_attributes(self) -> None:
+        """Some are harmless on most objects, and on others lead past what the walk has seen."""
         values = [*self._foreign, *(value for _, value in self._seen.values())]
         abstract = any(issubclass(type(v), abc.ABCMeta) and v is not Fraction for v in values)
-        unsteady = [*_UNSTEADY] * bool(watched) + ["register"] * abstract
+        unsteady = [*_UNSTEADY] * bool(self.may_draw or self.caches or self._logs)
+        unsteady += ["register"] * abstract + ["type"] * any(
+            v is dataclasses.fields for v in values
+        )
         for name in sorted(self._reads.keys() & unsteady):
             flaw = "may depend on more than its arguments; drop it, or pass its result in"
             self._object(Where(self._reads[name], name), flaw)
+        by_name = any(v is getter or type(v) is getter for v in values for getter in _GETTERS)
+        for module in self._loose if by_name else ():
+            if type(module) is types.ModuleType and not self.is_library(module.__name__):
+                flaw = f"may look inside {module.__name__} by name; import what it needs from there"
+                self._object(Where(), flaw)
 
     @property
     def reached(self) -> Iterable[int]:
@@ -172,13 +186,14 @@ class Inventory:
             self._record.append(str(value.maxlen))
         if kind is types.FunctionType and self.is_users(value):
             for body in bytecode.nested(value.__code__):
-                for constant in body.co_consts:
-                    self._named(constant, where)
+                self._named(body.co_consts, where)
         elif kind is types.FunctionType and self._published(value) is None:
             self._parts([value.__kwdefaults__], where)
             self._hold(places.attributes(value), where)
         elif kind in (_CACHE, functools.cached_property):
             self._hold(places.attributes(value), where)
+        elif kind.__module__ == "typing" and not self._published(value):
+            self._parts((getattr(value, name, None) for name in _ALIASED), where)
         elif kind in _WRAPPERS:
             self._hold(Place(lambda: tuple(gc.get_referents(value)), None), where, follow=False)
         elif issubclass(kind, type) and dataclasses.is_dataclass(value):
@@ -190,8 +205,10 @@ class Inventory:
             read = lambda: (type(value), value.default_factory if kind is defaultdict else None)  # noqa: E731
             self._hold(Place(read, None), where, follow=False)
 
-    def _named(self, constant: object, where: Where) -> None:
+    def _named(self, constant: Any, where: Where) -> None:
         """A string may name an attribute, as it does for `attrgetter`."""
+        for part in constant if type(constant) in (tuple, frozenset) else ():
+            self._named(part, where)
         if type(constant) is str and len(constant) < 99:
             for name in filter(str.isidentifier, constant.split(".")):
                 self._reads.setdefault(name, where.line)
@@ -405,7 +422,9 @@ class Inventory:
             foreign = module is not None and self.is_library(module)
             if foreign and value is not EMPTY and not isinstance(value, types.ModuleType):
                 self._record.append(self._library(str(module), name, value, where))
-                if name not in self._stores and not isinstance(value, dict | list | set):
+                home = getattr(value, "__module__", None) if callable(value) else None
+                patched = type(home) is str and not (self._as_fingerprint or self.is_library(home))
+                if not (name in self._stores or patched or isinstance(value, dict | list | set)):
                     return
             self._follow(value, chain, where)
 
