@@ -231,7 +231,7 @@ class _Route:
             ACTIVE.reset(token)
             sys.setrecursionlimit(depth)
             run.over = True
-        subject.memory.review()
+        subject.memory.review(run.cached)
         self._arms |= evaluator.arms_reached if evaluator else {}
         if isinstance(stuck := run.failure, Stuck) and not isinstance(stuck, TooLarge):
             stuck.profile = self._profile_on(run)

@@ -111,6 +111,20 @@ def renames(x, y):
     return y[:1]
 
 
+tokens = functools.lru_cache(maxsize=1)(lambda band: [1, *[0] * 99])
+nested = functools.cache(lambda x: functools.cache(lambda: [1, *[0] * 999]))
+notebook = functools.cache(lambda page: {})
+
+
+def greets_once(x, y):
+    """The answer differs only if one page is new and the other is not."""
+    pages = [notebook(0), notebook(1)] if y[0] > 0 else [notebook(int(y[1] > 0))]
+    new = [not page for page in pages]
+    for page in pages:
+        page["seen"] = True
+    return (y[new == [False, True]],)
+
+
 def asks_the_log(x, y):
     if y[0] == 360:
         logging.warning("a full turn")
@@ -121,12 +135,16 @@ def asks_the_log(x, y):
     ("function", "cause"),
     [
         (forgets_to_clear, "uses cache_clear"),
-        (evicts, "uses third, whose cache loses entries"),
+        (evicts, "uses third, whose cache is too small"),
         (counts_on_a_table, "keeps state in calls"),
         (notes_on_a_miss, "from inside a cached function"),
         (keeps_both, "keeps state in"),
         (lambda x, y: (y[WRAPPED(x)],), "other than a function"),
         (asks_the_log, "uses handlers"),
+        (lambda x, y: (y[tokens(int(y[0] > 0)).pop()],), "keeps state in tokens"),
+        (lambda x, y: (y[tokens(int(y[0] > 0))[0]],), "whose cache is too small"),
+        (lambda x, y: (y[nested(x)().pop()],), "keeps state in nested"),
+        (greets_once, "keeps state in notebook"),
         (lambda x, y: Reports.first(y), "keeps state in Reports"),
         (lambda x, y: (y[0] + 0 * len(first.__annotations__),), "with __annotations__"),
         (lambda x, y: [field.type(y[0]) for field in dataclasses.fields(Pool)], "uses type"),

@@ -96,9 +96,11 @@ class Inventory:
         self._walk()
         #: Changes with the code and the data, but not with comments, line numbers or caches.
         self.digest = hashlib.sha256(ascii(self._record).encode()).hexdigest()
-        for cache, where in list(self.caches):
+        for cache, where in (outer := list(self.caches)):
             self._parts(cached(cache).values(), where._replace(cached=True))
             self._walk()
+        for _, where in self.caches[len(outer) :]:
+            self._object(where, "is a cache inside a cached value; cache a plain function instead")
         self._judge_attributes()
 
     def _judge_attributes(self) -> None:

@@ -1,11 +1,14 @@
 """State that outlasts a call. A function may keep some, provided that no answer depends on it.
 
 State that is kept by hand can be put back, so the function is traced from every such state that it
-can get into. A `functools` cache cannot be put back. So each run starts with it empty, must lose no
-entry, and must fill each as every other run does; then the function is traced with it full.
+can get into. A `functools` cache cannot be put back. So the function is traced with it empty, and
+then full. That covers every mixture of the two, provided that no entry is ever lost, that all runs
+fill each alike and with no other effect, and that at most one is changed once it has been made.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
+from math import inf
 from typing import Any, NoReturn
 
 from exactsp.tracing.refusals import Untraceable
@@ -37,7 +40,11 @@ class Memory:
         self._results: dict[Any, str] = {}
         #: What the first run from each state left behind.
         self._left: dict[str, Any] = {}
-        self._entries()
+        #: The entries that runs have filled, and those that they have then changed.
+        self._filled: dict[int, set[Any]] = defaultdict(set)
+        self._altered: set[Any] = set()
+        for cache, _ in self.inventory.caches:
+            self._results |= {(id(cache), k): Inventory(v).digest for k, v in cached(cache).items()}
 
     def histories(self) -> Iterator[None]:
         """Set up each past that the function may have."""
@@ -67,14 +74,10 @@ class Memory:
         self._current, self._running_on = self.inventory, False
         self.prepare()
 
-    def review(self) -> None:
-        """Look at what a traced run has left behind."""
+    def review(self, made: dict[int, str]) -> None:
+        """Look at what a traced run has left behind. `made` is its `Run.cached`."""
         changed = [c for c in self._current.changes() if self._running_on or not c[0].cached]
-        for cache, where in () if self._running_on else self._current.caches:
-            if (usage := cache.cache_info()).misses > usage.currsize == usage.maxsize:
-                flaw = "loses entries within one call; use functools.cache"
-                raise Untraceable(f"{where.line} uses {where.name}, whose cache {flaw}")
-        entries = self._entries()
+        entries = self._entries(made)
         now = Inventory(self.root) if changed or self._running_on else self._current
         self._changed = now.leak or (changed[0][0] if changed else self._changed)
         if now.leak or now.objection or not all(place.write for _, place in changed):
@@ -91,15 +94,23 @@ class Memory:
         if len(self.states) > _MOST_STATES or (self._steady and unsteady):
             self.refuse()
 
-    def _entries(self) -> set[Any]:
+    def _entries(self, made: dict[int, str]) -> set[Any]:
         """Those of all caches. Every run must fill an entry alike, though 1 and 1.0 are one key."""
-        found: dict[Any, str] = {}
+        found = set()
         for cache, where in () if self._running_on else self._current.caches:
-            own = {(id(cache), key): Inventory(v).digest for key, v in cached(cache).items()}
-            self._changed, found = where if own else self._changed, found | own
-            if any(self._results.setdefault(entry, own[entry]) != own[entry] for entry in own):
-                self.refuse()
-        return set(found)
+            held, usage = cached(cache), cache.cache_info()
+            self._filled[id(cache)].update(held)
+            if max(usage.misses, len(self._filled[id(cache)])) > (usage.maxsize or inf):
+                flaw = "whose cache is too small to keep its entries; use functools.cache"
+                raise Untraceable(f"{where.line} uses {where.name}, {flaw}")
+            for key, value in held.items():
+                found.add(entry := (id(cache), key))
+                self._changed, digest = where, Inventory(value).digest
+                if made.get(id(value), digest) != digest:
+                    self._altered.add(entry)
+                if self._results.setdefault(entry, digest) != digest or len(self._altered) > 1:
+                    self.refuse()
+        return found
 
     def refuse(self) -> NoReturn:
         raise Untraceable(

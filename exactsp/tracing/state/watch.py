@@ -25,7 +25,7 @@ def watching(run: Run, inventory: Inventory) -> Iterator[None]:
     cached = {id(getattr(cache.__wrapped__, "__code__", 0)) for cache, _ in inventory.caches}
     before: list[list[Any]] = []
 
-    def notice(frame: FrameType, event: str, _: Any) -> None:
+    def notice(frame: FrameType, event: str, result: Any) -> None:
         code = frame.f_code
         if id(code) in cached and event in ("call", "return"):
             now = [place.read() for _, place, _ in inventory.places]
@@ -33,6 +33,8 @@ def watching(run: Run, inventory: Inventory) -> Iterator[None]:
                 before.append(now)
             elif before and not all(map(same, before.pop(), now)):
                 run.refuse("changes something from inside a cached function; only return a value")
+            if event == "return":
+                run.cached[id(result)] = Inventory(result).digest
         if event != "call":
             return
         if cause := inventory.doubtful.get(id(code)):

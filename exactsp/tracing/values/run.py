@@ -53,6 +53,8 @@ class Run:
     #: Set for good by `refuse`, in case a bare `except` swallows the exception after all.
     failure: Untraceable | None = None
     over: bool = False
+    #: A digest of each result of a cached function, as it was when returned, by `id`.
+    cached: dict[int, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self._signs: dict[Form, int] = {}
