@@ -137,6 +137,7 @@ def rule_with(snippet, setup=""):
 )
 def test_a_program_is_right_or_refused(snippet, monkeypatch):
     monkeypatch.setattr("exactsp.tracing.tracer._Route._try_out", lambda *_: None)
+    monkeypatch.setattr("exactsp.tracing.tracer.MAX_PATHS", 60)  # a few would fork on every order
     function = rule_with(snippet)
     rule = as_mechanism(function).at(as_points(9))
     with contextlib.suppress(Untraceable, MechanismError):

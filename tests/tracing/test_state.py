@@ -160,30 +160,38 @@ def test_hidden_state_is_refused(function, cause):
     assert cause in refusal(function, 2)
 
 
-def test_a_users_module_must_be_loaded_before_the_function_runs(tmp_path, monkeypatch):
+LAB = {
+    "__init__": "RULES = [max]",
+    "pure": "def pick(y): return y[0]",
+    "spare": "import math\nclass it: pick = min",
+    "lucky": "from secrets import choice as pick",
+    "plugin": "import lab\nlab.RULES[0] = pick = min",
+}
+
+
+@pytest.mark.parametrize(
+    ("top", "inside", "cause"),
+    [
+        ("", "from lab import pure as it", None),
+        ("", "import lab.pure as it", None),
+        ("", "from lab.pure import pick; from lab.spare import it", None),
+        ("", "from lab import lucky as it", "may be random"),
+        ("from lab import RULES", "from lab import plugin as it; RULES", "is not loaded yet"),
+        ("", "from lab.plugin import pick; from lab.spare import it", "is not loaded yet"),
+        ("", "import lab.absent as it", "cannot be imported"),
+    ],
+)
+def test_a_users_module_that_is_loaded_late(top, inside, cause, tmp_path, monkeypatch):
     (tmp_path / "lab").mkdir()
-    (tmp_path / "lab" / "__init__.py").touch()
-    (tmp_path / "lab" / "pure.py").write_text("def pick(y): return y[0]")
-    (tmp_path / "lab" / "lucky.py").write_text("from secrets import choice as pick")
+    for name, text in LAB.items():
+        (tmp_path / "lab" / f"{name}.py").write_text(text)
     monkeypatch.syspath_prepend(tmp_path)
-
-    def pure(x, y):
-        from lab import pure
-
-        return (pure.pick(y),)
-
-    def lucky(x, y):
-        from lab import lucky
-
-        return (lucky.pick(y) if y[0] == 777 else y[0],)
-
+    source = f"{top}\ndef f(x, y):\n if y[0] == 777:\n  {inside}\n  y = [it.pick(y)]\n return y[:1]"
     try:
-        for function in (pure, lucky):
-            assert "uses lab, which is not loaded yet" in refusal(function, 2)
-        assert agrees(pure, 2).basis == "source"
-        assert "may be random" in refusal(lucky, 2)
+        rule = load(source, f"<{inside}>", {"__name__": "__main__"})["f"]
+        assert cause in refusal(rule, 2) if cause else agrees(rule, 2).basis == "source"
     finally:
-        for name in ("lab", "lab.pure", "lab.lucky"):
+        for name in ["lab", *(f"lab.{name}" for name in LAB)]:
             sys.modules.pop(name, None)
 
 

@@ -82,6 +82,8 @@ class Inventory:
         self.leak: Where | None = None
         self.places: list[tuple[Where, Place, tuple[Any, ...]]] = []
         self.caches: list[Any] = []
+        #: For each import that the walk has passed over, the modules that are not loaded yet.
+        self.unloaded: list[tuple[list[str], Where]] = []
         #: Code that is safe only in the evaluator, and the objection to running it as it is.
         self.doubtful: dict[int, str] = {}
         self.may_draw = False
@@ -431,17 +433,23 @@ class Inventory:
             self._follow(value, chain, where)
 
     def _import(self, use: bytecode.Use, package: str | None, where: Where) -> None:
-        loaded = set(sys.modules)
         try:
             full = importlib.util.resolve_name(use.name, package)
-            __import__(full, fromlist=() if self._as_fingerprint else use.chain)
+            if not self._as_fingerprint and (missing := _unloaded(full, use.chain)):
+                self.unloaded.append((missing, where))
+                return
             for module in map(importlib.import_module, (full, full.partition(".")[0])):
                 self._follow(module, (), where)
         except Exception:
-            return self._object(where, "cannot be imported; move the import out of the function")
-        named = {full, *(f"{full}.{name}" for name in use.chain)} & sys.modules.keys()
-        if not all(map(self.is_library, named - loaded)):  # to load it may have changed anything
-            self._object(where, "is not loaded yet; move the import to the top of the file")
+            self._object(where, "cannot be imported; move the import out of the function")
+
+
+def _unloaded(module: str, names: tuple[str, ...]) -> list[str]:
+    """The modules that `from module import names` would have to load."""
+    if module not in sys.modules:
+        return [module]
+    inner = (f"{module}.{name}" for name in names if hasattr(sys.modules[module], "__path__"))
+    return [name for name in inner if name not in sys.modules and importlib.util.find_spec(name)]
 
 
 def is_generated(value: object) -> bool:

@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 
 from exactsp.tracing.refusals import Untraceable
 from exactsp.tracing.state import places
+from exactsp.tracing.state.imports import loaded_inventory
 from exactsp.tracing.state.inventory import Inventory, Where, cached
 
 _MOST_STATES = 8
@@ -26,9 +27,7 @@ class Memory:
 
     def __init__(self, root: object, steady: bool = False) -> None:
         self.root, self._steady = root, steady
-        self.inventory = Inventory(root)
-        if self.inventory.objection:
-            raise Untraceable(self.inventory.objection)
+        self.inventory = loaded_inventory(root)
         self.states = [self.inventory]
         #: The state that the latest run started from.
         self._current = self.inventory
@@ -80,7 +79,12 @@ class Memory:
         entries = self._entries(made)
         now = Inventory(self.root) if changed or self._running_on else self._current
         self._changed = now.leak or (changed[0][0] if changed else self._changed)
-        if now.leak or now.objection or not all(place.write for _, place in changed):
+        if (
+            now.leak
+            or now.objection
+            or now.unloaded
+            or not all(place.write for _, place in changed)
+        ):
             self.refuse()
         if self._running_on:
             self._current = now
