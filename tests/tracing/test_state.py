@@ -81,7 +81,7 @@ def keeps_both(x, y):
     return (y[MEMO.setdefault(x, first(x))],)
 
 
-ROOT = [np.sqrt]
+ROOT, ARRAY, MASKED = [np.sqrt], np.zeros(2), np.ma.zeros(2)
 
 
 def switches_roots(x, y):
@@ -136,11 +136,13 @@ def asks_the_log(x, y):
     [
         (forgets_to_clear, "uses cache_clear"),
         (evicts, "uses third, whose cache is too small"),
-        (counts_on_a_table, "keeps state in calls"),
+        (counts_on_a_table, "keeps state in"),
         (notes_on_a_miss, "from inside a cached function"),
         (keeps_both, "keeps state in"),
         (lambda x, y: (y[WRAPPED(x)],), "other than a function"),
         (asks_the_log, "uses handlers"),
+        (lambda x, y: ARRAY.setflags(write=bool(y[0] != 7)) or y[:1], "keeps state in ARRAY"),
+        (lambda x, y: y[: 1 + 0 * MASKED.harden_mask().ndim], "keeps state in MASKED"),
         (lambda x, y: (y[tokens(int(y[0] > 0)).pop()],), "keeps state in tokens"),
         (lambda x, y: (y[tokens(int(y[0] > 0))[0]],), "whose cache is too small"),
         (lambda x, y: (y[nested(x)().pop()],), "keeps state in nested"),

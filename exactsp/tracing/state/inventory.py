@@ -304,7 +304,9 @@ class Inventory:
     def _numeric(self, value: Any, where: Where) -> str:
         kind, numpy = type(value), sys.modules.get("numpy")
         self.may_draw = True
-        self._loose += [] if self._as_fingerprint else [value]  # a user may have set attributes
+        if not self._as_fingerprint:
+            self._loose.append(value)  # a user may have set attributes on it
+            self._hold(places.settings(value), where, follow=False)
         if numpy and kind in (numpy.ndarray, numpy.matrix):
             held = self._hold(places.entries(value), where, follow=False)
             self._parts([held[0], *value.flat] if value.dtype.hasobject else held, where)

@@ -60,6 +60,18 @@ def entries(array: Any) -> Place:
     return Place(lambda: (repr(array.shape).encode(), array.tobytes()), write)
 
 
+def settings(value: Any) -> Place:
+    """Those of a library's object, which neither its entries nor its pickle need show."""
+
+    def read() -> tuple[Any, ...]:
+        own = getattr(value, "__dict__", {}).items()
+        plain = {name: v for name, v in own if type(v) in (bool, int, float, str)}
+        layout = hasattr(type(value), "setflags") and (value.dtype, value.strides, value.flags)
+        return (repr((plain, layout)).encode(),)
+
+    return Place(read, None)
+
+
 def attributes(wrapper: Any) -> Place:
     """Those that were set on a wrapper after it was made."""
 
