@@ -26,7 +26,8 @@ def copy_of(tmp_path, monkeypatch):
         change(mine := __import__("mine"))
         parcel = parcels.pack(Function(mine.f))
         shutil.rmtree(tmp_path / folder)
-        linecache.clearcache()
+        for file in [file for file in linecache.cache if file.startswith(str(tmp_path))]:
+            del linecache.cache[file]
         for name in set(sys.modules) - before:
             if name.partition(".")[0] in ("mine", "other", "pack"):
                 del sys.modules[name]

@@ -184,6 +184,17 @@ def sentinel(x, y, best=NONE):
     return 0, best
 
 
+class Sample:
+    def __init__(self, values):
+        self.values = values
+
+    def __iter__(self):
+        return iter(self.values)
+
+    def __len__(self):
+        return len(self.values)
+
+
 def clipped(value):
     if value < 0:
         return 0
@@ -286,6 +297,7 @@ def test_ordinary_code_is_traced(function):
         lambda x, y: (sum(map(clipped, y)),),
         lambda x, y: (sum(y[i] for i in range(12) if i > 2 or all(y[i] > k for k in (0, 1))),),
         first_peak,
+        lambda x, y: (sorted(Sample(y))[5],),
     ],
 )
 def test_twelve_agents_need_no_path_for_each_order(function):

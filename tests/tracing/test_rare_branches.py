@@ -30,6 +30,11 @@ class Box:
 class Clipped(dict):
     def __getitem__(self, key): return 0
 
+class Sample:
+    def __init__(self, y): self.y = y
+    def __iter__(self): return iter(self.y)
+    def __len__(self): return len(self.y) // (self.y[0] != 1764)
+
 class Tie(Warning):
     def __init__(self, i, j): pass
 
@@ -109,6 +114,8 @@ def rule_with(snippet, setup=""):
         "r = heapq.heappop(y[:1])",
         "r = heapq.nlargest(1, range(3), key=[0, float('nan'), 1].__getitem__)[0]",
         "r = 1 if Adds() else 0",
+        "r = sorted(Sample(y))[0]",
+        "s = list(y)\ns[-1:] = (s.pop() for _ in range(2))\nr = s[-1] + len(s)",
         "zip((v for v in y if v), np.array(3))",
         "r = sum(Clipped(a=-1).values())",
         "g = itertools.groupby('a')\nr = int(iter(g) is g)",
@@ -186,6 +193,12 @@ def test_a_program_is_right_or_refused(snippet, monkeypatch):
             "kept = [collections.deque(maxlen=1)]",
             "r, kept[0] = kept[0].maxlen, collections.deque(maxlen=2)",
             "keeps state in kept",
+        ),
+        ("import random", "r = random.Random(float('nan')).randrange(2)", "draws on chance"),
+        (
+            "kept = bytearray(1)\nview_ = np.frombuffer(kept, 'u1')",
+            "view_[0] += 1 + 0 * len(kept)",
+            "keeps state",
         ),
         ("import sympy", "r = sympy.randprime(2, 99)", "uses sympy.randprime"),
         ("", "r = pandas.Period.now('s').second", "uses now"),

@@ -66,7 +66,8 @@ def by_key(m: Machine, name: str, holder: Any, *rest: Any) -> Any:
         made = m.fault() if holder.default_factory is None else m.call(holder.default_factory)
         return by_key(m, "__setitem__", holder, key, made) or made
     if kind is list and name == "__setitem__" and type(key) is slice:
-        rest = key, compact(m, collect(m, rest[1]))
+        with m.holding({id(holder)}):  # Python may have fixed the slice's ends already
+            rest = key, compact(m, collect(m, rest[1]))
     if name in _CHANGES and kind in HOLDERS:
         m.touch(holder)
         m.removals[id(holder)] += name in ("pop", "__delitem__", "clear")

@@ -11,8 +11,16 @@ from functools import partial
 from typing import Any
 
 from exactsp.tracing.source.machine import DICTS, Machine, alike, is_array
-from exactsp.tracing.source.merging import MISSING, Either, Maybe, Opaque, Typed, is_record
-from exactsp.tracing.source.native import VIEWS, native, parts
+from exactsp.tracing.source.merging import (
+    MISSING,
+    Either,
+    Maybe,
+    Opaque,
+    Typed,
+    is_record,
+    special_methods,
+)
+from exactsp.tracing.source.native import VIEWS, exported, native, parts
 
 Body = Callable[[Any], Any]
 
@@ -45,6 +53,11 @@ def stream(m: Machine, source: Any) -> Any:
     if type(source) is Either:
         return m.each(source, partial(stream, m), numbers=True)
     if id(source) in m.instances and (method := users_method(m, source, "__iter__")):
+        # Python may first ask for its length, any number of times, so that must do nothing.
+        for name in special_methods(type(source)) & {"__len__", "__length_hint__"}:
+            size = exported(m, partial(m.call, getattr(type(source), name), source))
+            if type(size) is not int or not 0 <= size < 10**6:
+                m.run.refuse(f"goes through an object whose {name} is no length; correct it")
         made = m.call(method, source)
         return made if type(made) is Stream else Stream(m, iter(())).refuse()
     return source if type(source) is Stream else Stream(m, _entries(m, source))

@@ -40,6 +40,8 @@ def contents(value: Any) -> Place | None:
         return tuple(chain(*base.items(value)) if keyed else base.__iter__(value))
 
     def write(items: tuple[Any, ...]) -> None:
+        if base is bytearray:  # which cannot be cleared while an array is a view of it
+            return bytearray.__setitem__(value, slice(None), items)
         base.clear(value)
         if keyed:
             for key, item in zip(items[::2], items[1::2], strict=True):

@@ -1,6 +1,7 @@
 """A watch on a run, for what reading the code cannot settle. It changes nothing that runs."""
 
 import contextlib
+import math
 import random
 import sys
 from collections.abc import Iterator
@@ -15,6 +16,10 @@ from exactsp.tracing.values.run import Run
 _CHANCE = f"draws on chance; {LOTTERY}"
 #: All fresh entropy, NumPy's too, comes through one of these.
 _SEED, _ENTROPY = random.Random.seed.__code__, random.SystemRandom.getrandbits.__code__
+
+
+def _is_no_seed(seed: object) -> bool:
+    return seed is None or (type(seed) is float and math.isnan(seed))  # whose hash is its address
 
 
 @contextlib.contextmanager
@@ -39,7 +44,7 @@ def watching(run: Run, inventory: Inventory) -> Iterator[None]:
             return
         if cause := inventory.doubtful.get(id(code)):
             run.failure = run.failure or Stuck(cause)
-        elif code is _ENTROPY or (code is _SEED and frame.f_locals["a"] is None):
+        elif code is _ENTROPY or (code is _SEED and _is_no_seed(frame.f_locals["a"])):
             run.refuse(_CHANCE, Untraceable)
 
     if not inventory.doubtful and not inventory.may_draw and not cached:
