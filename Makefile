@@ -3,14 +3,17 @@ BIN := .venv/bin
 # Empty unless Coq and its libraries are installed.
 COQ = $(wildcard $(shell coqc -where 2>/dev/null || :)/user-contrib/mathcomp/algebra_tactics)
 
-.PHONY: paper test lint bench
+.PHONY: paper test test-slow lint bench
 
 paper: .venv/run.ok
 	$(BIN)/exactsp paper $(if $(COQ),--coq)
 
 test: .venv/test.ok
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto -m "not slow"
 	@$(if $(COQ),,echo "Coq with MathComp is not installed, so the tests that need it were skipped.")
+
+test-slow: .venv/test.ok
+	$(BIN)/pytest -q -n auto -m slow
 
 lint: .venv/lint.ok .venv/test.ok
 	$(BIN)/ruff check .

@@ -85,6 +85,7 @@ def rule(x, y):
 """
 
 
+@pytest.mark.slow
 def test_a_dask_cluster(tmp_path):
     """One cluster, taken apart step by step. A client has threads, so none is in this process."""
     pytest.importorskip("distributed")

@@ -38,6 +38,7 @@ UNREADABLE = re.compile(
 
 
 @pytest.mark.parametrize("name", BY_ID)
+@pytest.mark.slow
 def test_as_recorded(name):
     report = BY_ID[name].check()
     assert not UNREADABLE.findall(str(report)), report
@@ -131,6 +132,7 @@ def inner_median_flipped(patch):
         (inner_median_flipped, ["example-1", "example-2"], "theorem-6"),
     ],
 )
+@pytest.mark.slow
 def test_breaking_a_mechanism_turns_its_claims(breaks, turned, kept, monkeypatch):
     breaks(monkeypatch)
     for builtin in (exactsp.l1, exactsp.grh, exactsp.brown_mood, exactsp.tukey):
