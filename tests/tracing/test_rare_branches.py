@@ -34,6 +34,10 @@ class Sample:
     def __init__(self, y): self.y = y
     def __iter__(self): return iter(self.y)
     def __len__(self): return len(self.y) // (self.y[0] != 1764)
+    def __str__(self): return self.y[0]
+
+class Unmade(collections.UserList):
+    def __init__(self): pass
 
 class Tie(Warning):
     def __init__(self, i, j): pass
@@ -126,6 +130,8 @@ def rule_with(snippet, setup=""):
         "print(f'{y[0]:{y[1]}d}')",
         "print('tie' % Box(y[0]))",
         "print(Box(y[0]))",
+        "print(Unmade())",
+        "print(UserWarning(Sample(y=())))",
         "print('{0[1]}'.format(str(y[1])))",
         "warnings.warn('tie', 0)",
         "warnings.warn('tie', Tie)",

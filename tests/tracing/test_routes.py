@@ -290,6 +290,7 @@ def sends(x, y):
         (lambda x, y: (int(str(y[0]) in [str(y[1])]),), "turns a report into text"),
         (lambda x, y: (print(f"{y[0]:d}"),), "in a way that may raise"),
         (lambda x, y: (print(y, file=SHARED),), "prints to a file"),
+        (lambda x, y: (logging.info("%(k)s", collections.defaultdict(int)),), "logs a defaultdict"),
         (lambda x, y: (y[next(iter({8, 0, 16})) % 3],), "writes out a set of constants"),
         (lambda x, y: (hasattr(lambda: 0, "__name__"),), "looks inside a function"),
         (lambda x, y: (sum(map(operator.mul, (v for v in y if v), iter(y))),), "zips a generator"),

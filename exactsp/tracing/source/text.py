@@ -1,5 +1,6 @@
 """Text that is made from reports. It can be shown, and nothing can depend on it."""
 
+import collections
 import inspect
 import operator
 import re
@@ -8,7 +9,14 @@ from typing import Any
 
 from exactsp.tracing.source.machine import Machine, contents
 from exactsp.tracing.source.merging import TEXT, Either, Opaque, is_record
-from exactsp.tracing.source.native import UNBOUND_METHODS, is_plain, is_symbolic, native, parts
+from exactsp.tracing.source.native import (
+    SCALARS,
+    UNBOUND_METHODS,
+    is_plain,
+    is_symbolic,
+    native,
+    parts,
+)
 from exactsp.tracing.state.inventory import is_generated
 from exactsp.tracing.values.traced import is_traced, possible
 
@@ -18,23 +26,30 @@ _INDIRECT = re.compile(r"\{[^}:]*[.\[]|\{[^}]*\{|%[^a-zA-Z%]*\*")
 
 
 def _is_standard(method: Any) -> bool:
-    """Whether Python itself gave a user's class this method."""
-    home = getattr(method, "__globals__", {}).get("__name__")
-    native = type(method) in UNBOUND_METHODS
-    return native or home in ("collections", "enum") or is_generated(inspect.unwrap(method))
+    """Whether Python itself gave a class this method."""
+    return type(method) in UNBOUND_METHODS or is_generated(inspect.unwrap(method))
+
+
+def _is_quiet(m: Machine, part: Any) -> bool:
+    """Whether its own text is sure to be made, with no effect."""
+    kind = type(part)
+    methods = [vars(c)[k] for c in kind.__mro__ for k in _TEXTS & vars(c).keys()]
+    if is_record(kind):
+        homes = (
+            getattr(method, "__globals__", None) for method in methods if not _is_standard(method)
+        )
+        return all(home is vars(collections) for home in homes)
+    if id(part) in m.instances:
+        fields = getattr(kind, "__dataclass_fields__", ())
+        return all(map(_is_standard, methods)) and all(k in contents(part) for k in fields)
+    if issubclass(kind, Warning):
+        return all(map(_is_standard, methods)) and all(type(v) in SCALARS for v in part.args)
+    return is_plain(m, part) or issubclass(kind, Opaque)
 
 
 def require_quiet(m: Machine, values: Any) -> None:
-    """Refuse values whose text would come from the user's code."""
-    for part in parts(m, values):
-        classes = (c for c in type(part).__mro__ if not m.inventory.is_library(c.__module__))
-        own = not all(_is_standard(vars(c)[k]) for c in classes for k in _TEXTS & vars(c).keys())
-        known = (
-            is_plain(m, part) or id(part) in m.instances or issubclass(type(part), Opaque | Warning)
-        )
-        fields = getattr(type(part), "__dataclass_fields__", ()) if id(part) in m.instances else ()
-        if own or not known or not all(k in contents(part) for k in fields):
-            m.run.refuse("shows an object that runs code to make its text; show its fields")
+    if not all(_is_quiet(m, part) for part in parts(m, values)):
+        m.run.refuse("shows an object that runs code to make its text; show its fields")
 
 
 def shown(m: Machine, real: Callable[..., Any], /, *values: Any, **named: Any) -> Any:

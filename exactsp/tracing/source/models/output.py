@@ -4,6 +4,7 @@ import itertools
 import logging
 import sys
 import warnings
+from collections import defaultdict
 from typing import Any
 
 from exactsp.tracing.source.iteration import collect
@@ -60,6 +61,8 @@ def _log(m: Machine, real: Any, /, *values: Any, **options: Any) -> None:
     silent.addHandler(logging.NullHandler())
     getattr(silent, real.__name__)(*level, *[""] * len(rest[len(level) :]), **options | extra)
     require_quiet(m, rest)
+    if any(type(value) is defaultdict for value in rest):
+        m.run.refuse("logs a defaultdict, to which %(key)s would add the key; log a dict of it")
     while logger:
         for part in (logger, *logger.handlers):
             kinds = type(part), type(getattr(part, "formatter", None))
