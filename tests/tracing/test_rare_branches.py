@@ -39,6 +39,9 @@ class Sample:
 class Unmade(collections.UserList):
     def __init__(self): pass
 
+class Empty:
+    __len__ = ().__len__
+
 class Tie(Warning):
     def __init__(self, i, j): pass
 
@@ -118,6 +121,7 @@ def rule_with(snippet, setup=""):
         "r = heapq.heappop(y[:1])",
         "r = heapq.nlargest(1, range(3), key=[0, float('nan'), 1].__getitem__)[0]",
         "r = 1 if Adds() else 0",
+        "r = 1 if Empty() else 0",
         "r = sorted(Sample(y))[0]",
         "s = list(y)\ns[-1:] = (s.pop() for _ in range(2))\nr = s[-1] + len(s)",
         "zip((v for v in y if v), np.array(3))",
@@ -206,6 +210,8 @@ def test_a_program_is_right_or_refused(snippet, monkeypatch):
             "view_[0] += 1 + 0 * len(kept)",
             "keeps state",
         ),
+        ("import operator, random", "r = operator.call(random.Random).randrange(2)", "chance"),
+        ("import _random", "r = _random.Random().getrandbits(1)", "may be random"),
         ("import sympy", "r = sympy.randprime(2, 99)", "uses sympy.randprime"),
         ("", "r = pandas.Period.now('s').second", "uses now"),
     ],

@@ -177,7 +177,7 @@ def special_methods(kind: type) -> set[str]:
     """The names of those that a class has from Python code, which Python may call unasked."""
     bases = (base for base in kind.__mro__ if base.__module__ not in ("builtins", "enum", "typing"))
     members = (pair for base in bases for pair in vars(base).items() if "annotate" not in pair[0])
-    found = {name for name, v in members if v is None or hasattr(type(v), "__get__")}
+    found = {name for name, v in members if v is None or callable(v) or hasattr(type(v), "__get__")}
     return {name for name in found if name[:2] == "__" and name != "__doc__"}
 
 

@@ -221,7 +221,8 @@ def _call(m: Machine, function: Any, names: list[str], reports: bool, *values: A
         m.commit()
     arguments = values[: len(values) - len(names)]
     options = dict(zip(names, values[len(arguments) :], strict=True))
-    watched = not plain or may_draw(str(getattr(function, "__module__", "")))
+    homes = (str(getattr(part, "__module__", "")) for part in found if callable(part))
+    watched = not plain or any(map(may_draw, homes))
     with _noting_changes(m, found), watching(m.run, m.inventory) if watched else nullcontext():
         result = m.attempt(function, *arguments, **options)
     if m.run.failure:

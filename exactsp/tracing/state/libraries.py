@@ -60,7 +60,7 @@ def _is_users(module: types.ModuleType | None, home: str | None) -> bool:
 def is_pure(module: str, name: str) -> bool:
     """Whether a library's member computes from its arguments alone."""
     if package(module) == "random" or "random" in module.split("."):
-        return name in _SEEDED and package(module) in ("random", "numpy")
+        return name in _SEEDED and module.partition(".")[0] in ("random", "numpy")
     if package(module) in _PURE:
         return (module, name) == ("re", "compile") or not _IMPURE.fullmatch(name)
     return name in _ALLOWED.get(package(module), ())
