@@ -47,7 +47,7 @@ _OPEN = {object, dict, OrderedDict, defaultdict, list, tuple, deque, set, frozen
 _OPEN |= {int, float, str, types.SimpleNamespace, Generic}
 #: Attributes by which a cache, a logger or a numeric library reads the clock, the past or chance.
 _UNSTEADY = {"now", "today", "utcnow", "cache_info", "cache_clear", "randtest"}
-_UNSTEADY |= {"handlers", "hasHandlers", "manager", "getChildren"}
+_UNSTEADY |= {"handlers", "hasHandlers", "filters", "manager", "getChildren"}
 _GETTERS = operator.attrgetter, operator.methodcaller
 #: By these a generic alias, a `NewType` or the like leads to classes.
 _ALIASED = "__origin__", "__args__", "__metadata__", "__supertype__", "__value__", "__bound__"
@@ -110,9 +110,8 @@ class Inventory:
         values = [*self._foreign, *(value for _, value in self._seen.values())]
         abstract = any(issubclass(type(v), abc.ABCMeta) and v is not Fraction for v in values)
         unsteady = [*_UNSTEADY] * bool(self.may_draw or self.caches or self._logs)
-        unsteady += ["register"] * abstract + ["type"] * any(
-            v is dataclasses.fields for v in values
-        )
+        unsteady += ["register"] * abstract
+        unsteady += ["type"] * any(v is dataclasses.fields for v in values)
         for name in sorted(self._reads.keys() & unsteady):
             flaw = "may depend on more than its arguments; drop it, or pass its result in"
             self._object(Where(self._reads[name], name), flaw)
@@ -202,7 +201,7 @@ class Inventory:
             self._hold(Place(lambda: tuple(gc.get_referents(value)), None), where, follow=False)
         elif issubclass(kind, type) and dataclasses.is_dataclass(value):
             self._parts((v for f in dataclasses.fields(value) for v in f.metadata.values()), where)
-        elif kind.__module__ == "numpy" and hasattr(kind, "base"):
+        elif kind.__module__ == "numpy" and hasattr(kind, "base") and hasattr(kind, "strides"):
             self._parts([value.base] if type(value.base) is kind else [], where)
             self._record.append(f"{value.strides} {value.flags.writeable}")
         else:

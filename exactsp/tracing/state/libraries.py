@@ -68,7 +68,7 @@ def is_pure(module: str, name: str) -> bool:
 
 def may_draw(module: str) -> bool:
     """Whether a pure library could still draw on chance somewhere inside."""
-    return package(module) == "random" or is_numeric(module)
+    return package(module) in ("random", "statistics") or is_numeric(module)
 
 
 def is_numeric(module: str) -> bool:

@@ -19,7 +19,7 @@ _SEED, _ENTROPY = random.Random.seed.__code__, random.SystemRandom.getrandbits._
 
 
 def _is_no_seed(seed: object) -> bool:
-    return seed is None or (type(seed) is float and math.isnan(seed))  # whose hash is its address
+    return seed is None or (isinstance(seed, float) and math.isnan(seed))  # hashed by address
 
 
 @contextlib.contextmanager
