@@ -125,6 +125,17 @@ def greets_once(x, y):
     return (y[new == [False, True]],)
 
 
+order = functools.cache(lambda: [1, 0])
+leader = functools.cache(lambda: order()[0])
+
+
+def reads_before_sorting(x, y):
+    """Who leads depends on whether the first call took the rare branch."""
+    chosen = 1 if y[0] > 1000 else leader()
+    order().sort()
+    return (y[chosen],)
+
+
 def asks_the_log(x, y):
     if y[0] == 360:
         logging.warning("a full turn")
@@ -141,6 +152,7 @@ def asks_the_log(x, y):
         (keeps_both, "keeps state in"),
         (lambda x, y: (y[WRAPPED(x)],), "other than a function"),
         (asks_the_log, "uses handlers"),
+        (reads_before_sorting, "keeps state in"),
         (lambda x, y: ARRAY.setflags(write=bool(y[0] != 7)) or y[:1], "keeps state in ARRAY"),
         (lambda x, y: y[: 1 + 0 * MASKED.harden_mask().ndim], "keeps state in MASKED"),
         (lambda x, y: (y[tokens(int(y[0] > 0)).pop()],), "keeps state in tokens"),

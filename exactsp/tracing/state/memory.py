@@ -3,7 +3,7 @@
 State that is kept by hand can be put back, so the function is traced from every such state that it
 can get into. A `functools` cache cannot be put back. So the function is traced with it empty, and
 then full. That covers every mixture of the two, provided that no entry is ever lost, that all runs
-fill each alike and with no other effect, and that at most one is changed once it has been made.
+fill each alike and with no other effect, and that none is changed later unless it is the only one.
 """
 
 from collections import defaultdict
@@ -39,9 +39,9 @@ class Memory:
         self._results: dict[Any, str] = {}
         #: What the first run from each state left behind.
         self._left: dict[str, Any] = {}
-        #: The entries that runs have filled, and those that they have then changed.
+        #: The keys that runs have filled in each cache, and whether any run then changed an entry.
         self._filled: dict[int, set[Any]] = defaultdict(set)
-        self._altered: set[Any] = set()
+        self._altered = False
         for cache, _ in self.inventory.caches:
             self._results |= {(id(cache), k): Inventory(v).digest for k, v in cached(cache).items()}
 
@@ -110,9 +110,9 @@ class Memory:
             for key, value in held.items():
                 found.add(entry := (id(cache), key))
                 self._changed, digest = where, Inventory(value).digest
-                if made.get(id(value), digest) != digest:
-                    self._altered.add(entry)
-                if self._results.setdefault(entry, digest) != digest or len(self._altered) > 1:
+                self._altered |= made.get(id(value), digest) != digest
+                unlike = self._results.setdefault(entry, digest) != digest
+                if unlike or (self._altered and sum(map(len, self._filled.values())) > 1):
                     self.refuse()
         return found
 
