@@ -74,6 +74,11 @@ def rule_with(snippet, setup=""):
     return load(source, "<rare>", {"__name__": "rare"})["rule"]
 
 
+def slow(snippet):
+    """A snippet that forks on every order of the reports."""
+    return pytest.param(snippet, marks=pytest.mark.slow)
+
+
 @pytest.mark.filterwarnings("error::FutureWarning")
 @pytest.mark.parametrize(
     "snippet",
@@ -99,7 +104,7 @@ def rule_with(snippet, setup=""):
         "return ((a > 3)[0, 0],)",
         "r = int(np.where(a.ravel() > -1, [0, 0, 0, 1e17, -1e17, 1, 0, 0, 0], 0).sum())",
         "r = int(~(np.median(np.where(a > 6, 1, 0 * a), axis=1)[0] > 0))",
-        "r = np.sort(y, kind='stable', stable=None if y[4] != 5 else True)[0]",
+        slow("r = np.sort(y, kind='stable', stable=None if y[4] != 5 else True)[0]"),
         "r = len(-(a[0] > 0)[:0])",
         # The order of reading and drawing.
         "q = list(y)\nr = list(zip(q, (q.pop(0) for _ in y if y)))[0][0]",
@@ -112,7 +117,7 @@ def rule_with(snippet, setup=""):
         "r = dict.copy(collections.defaultdict(int))[0]",
         "q = [0]\nq += Adds()\nr = len(q)",
         "r = len([*itertools.combinations(iterable=[v for v in y if v > 6], r=2)])",
-        "heapq.heapify(h := list(y))\nh[1] = h[-1]\nr = sum(heapq.heappop(h) for _ in y)",
+        slow("heapq.heapify(h := list(y))\nh[1] = h[-1]\nr = sum(heapq.heappop(h) for _ in y)"),
         "r = int((lambda: 0).__doc__ is None)",
         "q = [y[0]]\nfor v in q:\n  if v > 0 and len(q) < 3: q.append(v - 1)\nr = len(q)",
         "r = sum((v for v in y if v > 6), Adds()).count",
@@ -122,7 +127,7 @@ def rule_with(snippet, setup=""):
         "r = heapq.nlargest(1, range(3), key=[0, float('nan'), 1].__getitem__)[0]",
         "r = 1 if Adds() else 0",
         "r = 1 if Empty() else 0",
-        "r = sorted(Sample(y))[0]",
+        slow("r = sorted(Sample(y))[0]"),
         "s = list(y)\ns[-1:] = (s.pop() for _ in range(2))\nr = s[-1] + len(s)",
         "zip((v for v in y if v), np.array(3))",
         "r = sum(Clipped(a=-1).values())",
@@ -154,7 +159,6 @@ def rule_with(snippet, setup=""):
 )
 def test_a_program_is_right_or_refused(snippet, monkeypatch):
     monkeypatch.setattr("exactsp.tracing.tracer._Route._try_out", lambda *_: None)
-    monkeypatch.setattr("exactsp.tracing.tracer.MAX_PATHS", 60)  # a few would fork on every order
     function = rule_with(snippet)
     rule = as_mechanism(function).at(as_points(9))
     with contextlib.suppress(Untraceable, MechanismError):
@@ -218,7 +222,29 @@ def test_a_program_is_right_or_refused(snippet, monkeypatch):
         ("kept = np.zeros(2).flat", "r = next(kept)", "uses kept"),
         ("import sympy", "r = sympy.randprime(2, 99)", "uses sympy.randprime"),
         ("", "r = pandas.Period.now('s').second", "uses now"),
+        (
+            "kept = functools.cache(lambda: functools.cache(abs))\nkept()",
+            "kept()(0)",
+            "cache inside",
+        ),
+        ("kept = functools.cache(lambda k: [2, 1])\nkept(0), kept(1)", "kept(0).sort()", "state"),
+        ("", "from . import it", "cannot be imported; drop the import"),
     ],
 )
 def test_state_and_chance_are_seen(setup, snippet, cause):
     assert cause in refusal(rule_with(snippet, setup), 9)
+
+
+def sorts_one_of_length(size):
+    setup = f"class K:\n  def __iter__(self): return iter([1])\n  def __len__(self): return {size}"
+    return rule_with("r = sorted(K())[0] + F(y[0])", setup)  # F(v) rules out the paths route
+
+
+def test_a_length_that_is_no_number_is_refused():
+    assert "__len__ is no length" in refusal(sorts_one_of_length(None), 9)
+
+
+@pytest.mark.parametrize("size", [-1, 10**30])
+def test_a_length_that_python_rejects_fails_in_its_branch(size):
+    program = traced(sorts_one_of_length(size), 9)
+    assert (program.run(RARE), program.run(RARE[::-1])) == (None, (1,))

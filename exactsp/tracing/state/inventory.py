@@ -442,7 +442,7 @@ class Inventory:
             for module in map(importlib.import_module, (full, full.partition(".")[0])):
                 self._follow(module, (), where)
         except Exception:
-            self._object(where, "cannot be imported; move the import out of the function")
+            self._object(where, "cannot be imported; drop the import")
 
 
 def _unloaded(module: str, names: tuple[str, ...]) -> list[str]:
