@@ -11,6 +11,7 @@ __version__ = "0.3.0"
 
 if TYPE_CHECKING:
     from exactsp.claims import claim
+    from exactsp.commands.check import check
     from exactsp.commands.data import audit, fit
     from exactsp.commands.paper import paper
     from exactsp.commands.verify import verify
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from exactsp.core.data import Hyperplane
     from exactsp.core.errors import InputError
     from exactsp.core.results import Fit, Result
+    from exactsp.core.statements import assume, reals
     from exactsp.engines.audit.agents import influence_bounds
     from exactsp.engines.efficiency.bracketing import efficiency
     from exactsp.engines.efficiency.ratios import leverage_bound, rss_ratio, worst_case
@@ -38,10 +40,12 @@ if TYPE_CHECKING:
     from exactsp.mechanisms.leverage import leverage_l1
     from exactsp.mechanisms.phantoms import generalized_median
     from exactsp.mechanisms.regularizers import absolute, lasso, linear, phantom, ridge
+    from exactsp.statements import ratio, theorem
     from exactsp.tracing.values.selection import kth, median
 
 _HOMES = {
     "claims": "claim",
+    "commands.check": "check",
     "commands.data": "audit fit",
     "commands.paper": "paper",
     "commands.verify": "verify",
@@ -49,6 +53,7 @@ _HOMES = {
     "core.data": "Hyperplane",
     "core.errors": "InputError",
     "core.results": "Fit Result",
+    "core.statements": "assume reals",
     "engines.audit.agents": "influence_bounds",
     "engines.efficiency.bracketing": "efficiency",
     "engines.efficiency.ratios": "leverage_bound rss_ratio worst_case",
@@ -69,6 +74,7 @@ _HOMES = {
     "mechanisms.leverage": "leverage_l1",
     "mechanisms.phantoms": "generalized_median",
     "mechanisms.regularizers": "absolute lasso linear phantom ridge",
+    "statements": "ratio theorem",
     "tracing.values.selection": "kth median",
 }
 
@@ -80,8 +86,10 @@ __all__ = [
     "Result",
     "absolute",
     "additive_form",
+    "assume",
     "audit",
     "brown_mood",
+    "check",
     "claim",
     "constant",
     "crm",
@@ -105,7 +113,9 @@ __all__ = [
     "plot",
     "prove",
     "quantile",
+    "ratio",
     "read_table",
+    "reals",
     "repeated_median",
     "replay",
     "ridge",
@@ -115,6 +125,7 @@ __all__ = [
     "separable_sets",
     "sweep",
     "theil_sen",
+    "theorem",
     "tukey",
     "verify",
     "with_phantoms",

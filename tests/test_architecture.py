@@ -19,6 +19,7 @@ LAYERS = [
     "formats",
     "claims",
     "commands",
+    "statements",
     "cli",
     "strategies",
     "testing",

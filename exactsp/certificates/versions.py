@@ -11,6 +11,8 @@ kth cases call farkas tight clause assume close nodes steps values side weights"
 
 def least_format(certificate: dict[str, Any]) -> int:
     """The oldest format that has every word that the certificate uses."""
+    if certificate["kind"] in ("theorem", "failure"):
+        return 3
     evidence = certificate["evidence"]
     used = [certificate["kind"], *evidence, *(step[0] for step in evidence.get("steps", ()))]
     pending = [certificate["statement"]]

@@ -23,6 +23,7 @@ COMMANDS = {
         "Does the property hold for all real reports, at these points?",
         'prove l1 --points "0 1 2 3" --property gsp --certificate proof.json',
     ),
+    "check": ("Do these theorems hold, and what are these ratios?", "check theorems.py:triangle"),
     "replay": (
         "Is this misreport a counterexample?",
         'replay ols --points "0 1 2" --truth "0 1 0" --reports "0 3 0"',
@@ -108,6 +109,7 @@ def _add_options(parser: _Parser, command: str) -> None:
         metavar="MECH",
         help="a built-in, or file.py:function (default: the best strategyproof mechanism)",
     )
+    add("check", "file", metavar="FILE[:NAME]", help="a .py file of statements, or one of them")
     add("verify", "file", metavar="FILE")
     add("paper", "claims", nargs="*", metavar="CLAIM", help="ids, or a .py file of your own claims")
     add(located, "--points", metavar="P", help='"0 1 3" for d = 1, "0,0 1,0 0,1" for d = 2')
@@ -146,7 +148,7 @@ def _add_options(parser: _Parser, command: str) -> None:
     add(
         "prove", "--same-as", metavar="MECH", help="ask instead whether two mechanisms are the same"
     )
-    timed = "prove audit efficiency"
+    timed = "prove audit efficiency check"
     add(timed, "--timeout", default=60, metavar="S", help="in seconds (default 60)")
     add("prove", "--method", default="auto", help="auto (default), or z3 to forgo counting proofs")
     add("prove", "--smtlib", metavar="FILE", help="write the question as SMT-LIB")
@@ -171,7 +173,7 @@ def _add_options(parser: _Parser, command: str) -> None:
     add("paper sweep", "--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
     add("sweep", "--checkpoint", metavar="FILE", help="save progress here, and resume from it")
     add("sweep", "--force", action="store_true", help="run a grid past the size limit")
-    add(f"fit audit {located}", "--certificate", metavar="FILE", help="save the evidence")
+    add(f"fit audit check {located}", "--certificate", metavar="FILE", help="save the evidence")
     add(f"fit audit {located}", "--plot", metavar="FILE", help="draw it as .svg, .png or .pdf")
     add(
         f"audit {incentives}",

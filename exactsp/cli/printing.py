@@ -13,7 +13,7 @@ from exactsp.core.results import Fit, Result
 
 _COLOURS = {
     "proved exhausted confirmed holds valid": 32,
-    "refuted invalid": 31,
+    "refuted invalid error": 31,
     "unknown corrected": 33,
 }
 #: A verdict opens a line or an item of evidence, or stands in a table's second column.

@@ -26,7 +26,7 @@ from exactsp.formats.tables import Table
 from exactsp.mechanisms.base import Mechanism
 from exactsp.mechanisms.catalog import BUILTINS, REGULARIZERS, read_literal
 
-_EXITS = {"proved": 0, "exhausted": 0, "refuted": 1, "unknown": 3}
+_EXITS = {"proved": 0, "exhausted": 0, "refuted": 1, "error": 2, "unknown": 3}
 #: Options that go to the library's function of the same name as they are.
 _PASSED = "property preferences agent same_as timeout method smtlib seed examples"
 _PASSED += " depth coq certificates jobs checkpoint force distinct"
@@ -41,6 +41,8 @@ def run(o: Namespace) -> int:
         show(documents.document(body) if o.json else str(checked))
         return 0 if checked.valid else 1
     _require_outputs(o)
+    if o.command == "check":
+        return _check(o)
     notes: list[str] = []
     # A user's function may print. Standard output is kept for the answer.
     with contextlib.redirect_stdout(sys.stderr), scratch(o), cluster(o) as executor:
@@ -52,6 +54,28 @@ def run(o: Namespace) -> int:
     if isinstance(answer, Result | Efficiency):
         return _EXITS[answer.verdict]
     return int(isinstance(answer, Report) and not answer.as_expected)
+
+
+def _check(o: Namespace) -> int:
+    from exactsp.commands.check import is_whole_file
+
+    if o.certificate and is_whole_file(o.file):
+        raise InputError(f"a certificate is for one statement: name it, as in {o.file}:NAME")
+    with contextlib.redirect_stdout(sys.stderr):
+        answer = exactsp.check(o.file, timeout=o.timeout, certificate=bool(o.certificate))
+    notes: list[str] = []
+    _save_certificate(o, answer, notes)
+    show(documents.to_json(answer, o.command) if o.json else str(answer))
+    for note in notes:
+        print(f"exactsp: note: {note}", file=sys.stderr)
+    return _EXITS[answer.verdict]
+
+
+def _save_certificate(o: Namespace, answer: Any, notes: list[str]) -> None:
+    if o.certificate and answer.certificate:
+        documents.save_certificate(o.certificate, answer.certificate)
+    elif o.certificate:
+        notes.append(f"this verdict has no certificate, so {o.certificate} was not written")
 
 
 def _require_outputs(o: Namespace) -> None:
@@ -66,7 +90,7 @@ def _require_outputs(o: Namespace) -> None:
     ]
     inputs = [
         given.get("data", ""),
-        *(given.get(k, "").rpartition(":")[0] for k in ("mechanism", "same_as")),
+        *(given.get(k, "").rpartition(":")[0] for k in ("mechanism", "same_as", "file")),
         *vars(o).get("claims", ()),
     ]
     taken = set(map(os.path.realpath, filter(None, inputs)))
@@ -148,10 +172,7 @@ def _save(o: Namespace, answer: Result | Fit | Report | Efficiency, notes: list[
             if not find_spec("matplotlib"):
                 notes.append('the page has no pictures: pip install ".[plot]" in a clone adds them')
         return text_of(answer, o.verbose or bool(o.claims))
-    if o.certificate and answer.certificate:
-        documents.save_certificate(o.certificate, answer.certificate)
-    elif o.certificate:
-        notes.append(f"this verdict has no certificate, so {o.certificate} was not written")
+    _save_certificate(o, answer, notes)
     if o.plot and plots.can_draw(answer):
         plots.plot(answer, o.plot)
     elif o.plot:

@@ -77,11 +77,11 @@ class Efficiency(Displayed):
         subject = "the best strategyproof mechanism" if self.best else self.mechanism
         if self.lower == math.inf:
             return f"proved: at worst, {subject} has inf times the least squared loss"
-        size = f"at least {_rounded(self.lower, ROUND_FLOOR)}"
+        size = f"at least {rounded(self.lower, ROUND_FLOOR)}"
         if self.lower == self.upper:
             size = f"exactly {readable(self.lower)}"
         elif self.upper is not None:
-            ends = _rounded(self.lower, ROUND_FLOOR), _rounded(self.upper, ROUND_CEILING)
+            ends = rounded(self.lower, ROUND_FLOOR), rounded(self.upper, ROUND_CEILING)
             size = "from {} to {}".format(*ends)
         ending = ", and no upper bound was proved" * (self.upper is None)
         return (
@@ -106,10 +106,10 @@ class Efficiency(Displayed):
         return "\n".join(filter(None, [*lines, f"Scope: {self.scope}.", self.reason]))
 
 
-def _rounded(value: Extended, rounding: str) -> str:
+def rounded(value: Extended, rounding: str) -> str:
     """Eight digits, rounded outwards so that a printed bracket is true.
 
-    >>> _rounded(Fraction(10, 3), ROUND_CEILING), _rounded(Fraction(5, 2), ROUND_FLOOR)
+    >>> rounded(Fraction(10, 3), ROUND_CEILING), rounded(Fraction(5, 2), ROUND_FLOOR)
     ('3.3333334', '2.5')
     """
     if isinstance(value, float):

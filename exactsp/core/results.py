@@ -12,7 +12,7 @@ from exactsp.core.deferred import Deferred
 from exactsp.core.errors import printable
 from exactsp.core.layout import WIDTH, columns, folded
 from exactsp.core.numbers import Extended, approximate, readable, show
-from exactsp.core.witnesses import Witness
+from exactsp.core.witnesses import Assignment, Witness
 
 Verdict = Literal["proved", "exhausted", "refuted", "unknown"]
 Certificate = dict[str, Any]
@@ -126,9 +126,11 @@ class Result(Displayed):
             return f"unknown: whether {statement}"
         if self.verdict != "refuted":
             return f"{self.verdict}: {statement}"
+        if isinstance(self.witness, Assignment) and statement.endswith(" holds"):
+            return f"refuted: {statement.removesuffix(' holds')} does not hold"
         for verb in (" is ", " are "):
             subject, found, rest = statement.rpartition(verb)
-            if found and not isinstance(self.witness, str):  # an engine's own plain statement
+            if found and not isinstance(self.witness, str | Assignment):  # an engine's own words
                 return f"refuted: {subject}{verb}not {rest}"
         return f"refuted: the statement that {statement}"
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from exactsp.core.data import (
     Hyperplane,
@@ -15,6 +16,7 @@ from exactsp.core.data import (
 )
 from exactsp.core.numbers import readable, show_all
 from exactsp.core.preferences import STRICT, SYMMETRIC
+from exactsp.core.statements import assignments
 
 
 @dataclass(frozen=True)
@@ -125,4 +127,34 @@ def _sets(numbers: tuple[int, ...]) -> str:
     return f"set{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
 
 
-Witness = Manipulation | Outputs | Separation | Overlap | str
+@dataclass(frozen=True)
+class Assignment:
+    """Values of a statement's variables, at which an assertion fails or a ratio is at its worst."""
+
+    values: dict[str, Any]
+    #: That of the assertion, or the first of a ratio's function.
+    line: int
+    file: str
+    #: Its text, or "" if there is no source. None for a ratio.
+    assertion: str | None
+    #: Those of the comparison that failed, if one did. For a ratio, the cost and the least.
+    sides: tuple[Fraction | float | str, ...]
+    #: The values that the loops of an `all(...)` in the assertion had reached.
+    loops: str = ""
+
+    def __str__(self) -> str:
+        where = f"With {assignments(self.values)}, the" if self.values else "The"
+        sides = [side if isinstance(side, str) else readable(side) for side in self.sides]
+        if self.assertion is None:
+            return f"{where} cost is {sides[0]} and the least is {sides[1]}."
+        lines = [f"{where} assertion at {self.file}:{self.line} fails"]
+        lines[0] += f":\n    {self.assertion}" if self.assertion else "."
+        if sides:
+            lead = f"For {self.loops}, its" if self.loops else "Its"
+            lines.append(f"{lead} left side is {sides[0]}, and its right side is {sides[1]}.")
+        elif self.loops:
+            lines.append(f"It fails for {self.loops}.")
+        return "\n".join(lines)
+
+
+Witness = Manipulation | Outputs | Separation | Overlap | Assignment | str

@@ -125,13 +125,13 @@ def _neighbours(truth: Profile, reports: Profile) -> Iterator[tuple[Profile, Pro
     for factor, shift in maps + [(1, -v) for v in sorted(set(both))]:
         yield tuple(v * factor + shift for v in truth), tuple(v * factor + shift for v in reports)
     for i, (y, z) in enumerate(zip(truth, reports, strict=True)):
-        for value in _simpler(y):
+        for value in simpler(y):
             yield with_value(truth, i, value), with_value(reports, i, value) if y == z else reports
-        for value in _simpler(z) if y != z else ():
+        for value in simpler(z) if y != z else ():
             yield truth, with_value(reports, i, value)
 
 
-def _simpler(value: Fraction) -> Iterator[Fraction]:
+def simpler(value: Fraction) -> Iterator[Fraction]:
     yield from map(Fraction, (0, 1, -1, 2, -2, math.floor(value), math.ceil(value)))
     yield abs(value)
     yield from (value.limit_denominator(limit) for limit in (2, 10, 1000))

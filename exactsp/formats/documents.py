@@ -5,12 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from exactsp.core.brackets import Efficiency
+from exactsp.core.checks import Checks
 from exactsp.core.errors import InputError, printable
 from exactsp.core.files import PathLike, write_file
 from exactsp.core.numbers import encode
 from exactsp.core.reports import ClaimReport, Evidence, Report
 from exactsp.core.results import Certificate, Fit, Result
-from exactsp.core.witnesses import Witness
+from exactsp.core.statements import in_python
+from exactsp.core.suprema import Supremum
+from exactsp.core.witnesses import Assignment, Witness
 from exactsp.formats.brackets import efficiency_body
 
 FORMAT = 1
@@ -20,7 +23,18 @@ def document(body: dict[str, Any]) -> str:
     return json.dumps({"format": FORMAT, **encode(body)})
 
 
-def to_json(answer: Result | Fit | Report | Efficiency, command: str) -> str:
+def to_json(answer: Result | Fit | Report | Efficiency | Checks, command: str) -> str:
+    if isinstance(answer, Checks):
+        statements = [
+            {"name": name}
+            | (
+                _result(one)
+                if isinstance(one, Result)
+                else {"verdict": "error", "reason": str(one)}
+            )
+            for name, one in answer.statements.items()
+        ]
+        return document({"verdict": answer.verdict, "statements": statements})
     if isinstance(answer, Efficiency):
         return document(efficiency_body(answer))
     if isinstance(answer, Report):
@@ -50,12 +64,25 @@ def _plain(value: Any) -> Any:
     return value
 
 
+def _value(value: Any) -> Any:
+    """That of a user's variable. What JSON cannot hold is given by its name."""
+    if isinstance(value, tuple | list):
+        return list(map(_value, value))
+    return value if type(value) in (int, bool, str, type(None)) else in_python(value)
+
+
 def _witness(witness: Witness | None) -> Any:
+    if isinstance(witness, Assignment):
+        return _plain(witness) | {"values": {k: _value(v) for k, v in witness.values.items()}}
     return {"text": witness} if isinstance(witness, str) else _plain(witness)
 
 
 def _result(result: Result) -> dict[str, Any]:
     counts = {"profiles": result.profiles, "samples": result.samples}
+    ends: dict[str, Any] = {}
+    if isinstance(result, Supremum):
+        ends = {"mechanism": result.name, "lower": result.lower, "upper": result.upper}
+        ends["family"] = _plain(result.family)
     return {
         "verdict": result.verdict,
         "statement": result.statement,
@@ -63,6 +90,7 @@ def _result(result: Result) -> dict[str, Any]:
         "witness": _witness(result.witness),
         "reason": result.reason,
         "basis": result.basis,
+        **ends,
         **{key: value for key, value in counts.items() if value is not None},
     }
 

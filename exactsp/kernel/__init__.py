@@ -9,6 +9,7 @@ Copy this folder anywhere and run `python -m kernel FILE`. To audit it, read in 
     mechanisms.py  what each mechanism's name means
     statements.py  what each kind of certificate says
     efficiency.py  bounds on the ratio of squared losses
+    theorems.py    users' own statements
     steps.py       the rules of proof
     shares.py      the rule that turns a count into a sum
 

@@ -323,16 +323,24 @@ def _with_phantoms(run: Run, mechanism: Any, phantoms: Any) -> Plane:
 
 
 def _program(run: Run, label: Any, at: Any, steps: Any, output: Any, fault: Any) -> Plane:
-    """A traced function: straight-line steps over the reports, valid at the points `at` alone.
-
-    Values are numbered: the reports first, then what each step yields. `fault` is positive where
-    the function has no output.
-    """
+    """A traced function, valid at the points `at` alone. It has no output where 0 < `fault`."""
     if not isinstance(label, str):
         refuse("a label", label)
     if points(at) != run.x:
         raise InvalidError("the program was traced at other points")
-    f, values = run.f, {"": constant(1)} | {str(i): y for i, y in enumerate(run.y)}
+    value = straight_line(run.f, run.y, steps, run.hints)
+    run.f.faults.append(run.f.lt({}, value(fault)))
+    return [value(form) for form in items(output, len(run.x[0]) + 1)]
+
+
+def straight_line(
+    f: Formula, given: list[Linear], steps: Any, hints: list[Point]
+) -> Callable[[Any], Linear]:
+    """Run the steps, and return what evaluates a form afterwards.
+
+    Values are numbered: those that are given first, then what each step yields.
+    """
+    values = {"": constant(1)} | {str(i): y for i, y in enumerate(given)}
 
     def value(form: Any) -> Linear:
         if not linear(form).keys() <= values.keys():
@@ -360,10 +368,9 @@ def _program(run: Run, label: Any, at: Any, steps: Any, output: Any, fault: Any)
             _, spec, where, forms = items(step, 4)
             tag(spec, "name", ("grh", "brown_mood", "tukey", "l1", "leverage_l1", "quantile"))
             inputs = list(map(value, items(forms, len(points(where)))))
-            results = define(spec, Run(f, points(where), inputs, run.hints))
+            results = define(spec, Run(f, points(where), inputs, hints))
         values.update({str(len(values) - 1 + j): result for j, result in enumerate(results)})
-    f.faults.append(f.lt({}, value(fault)))
-    return [value(form) for form in items(output, len(run.x[0]) + 1)]
+    return value
 
 
 def _table(run: Run, label: Any, rows: Any) -> Plane:

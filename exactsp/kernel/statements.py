@@ -21,9 +21,10 @@ from .reading import (
     word,
 )
 from .steps import refute
+from .theorems import failure, theorem
 
 #: The newest format.
-FORMAT = 2
+FORMAT = 3
 
 PROPERTIES = {
     "sp": "strategyproof",
@@ -276,4 +277,6 @@ KINDS = {
     "best-efficiency": _best_efficiency,
     "separable": _separable,
     "inseparable": _inseparable,
+    "theorem": theorem,
+    "failure": failure,
 }

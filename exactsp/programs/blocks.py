@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from exactsp.core.numbers import common_denominator
-from exactsp.programs.program import Call, Cases, Leaf, Program
+from exactsp.programs.program import Call, Cases, Kth, Leaf, Program
 from exactsp.programs.terms import relates
 
 
@@ -212,6 +212,7 @@ def run_block(program: Program, y: Sequence[Block]) -> list[Block] | None:
         elif isinstance(step, Cases):
             results = _cases(step, inputs)
         else:
+            assert isinstance(step, Kth)  # a mechanism's program has no product
             results = [_kth(step.k, inputs)]
         values.update(zip(names, results, strict=True))
     if (Block.of(program.fault.at(values)) > 0).any():

@@ -4,7 +4,7 @@ Values are named by number: "0" to "n - 1" are the reports, and each step adds i
 """
 
 from collections.abc import Generator, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
@@ -13,7 +13,16 @@ from exactsp.core.basis import Basis
 from exactsp.core.data import Points
 from exactsp.core.numbers import encode
 from exactsp.geometry.linalg import Vector, to_fractions, to_q
-from exactsp.programs.terms import Condition, Linear, all_of, compare, is_kth, negation, relates
+from exactsp.programs.terms import (
+    Condition,
+    Formula,
+    Linear,
+    all_of,
+    compare,
+    is_kth,
+    negation,
+    relates,
+)
 
 
 class Implicit(Protocol):
@@ -123,7 +132,23 @@ class Call:
         return len(self.rule.x[0]) + 1
 
 
-Step = Kth | Cases | Call
+@dataclass(frozen=True, eq=False)
+class Product:
+    """The product of two terms, or their quotient. Only a user's statement may have one."""
+
+    inputs: tuple[Linear, ...]
+    #: A quotient by 0 is never used, since the program has a fault there.
+    divides: bool
+    size = 1
+
+    def holds(self, inputs: list[Linear], results: list[Linear]) -> Condition:
+        (a, b), (result,) = inputs, results
+        if self.divides:
+            return (b == 0) | Formula("product", (a, result, b))
+        return Formula("product", (result, a, b))
+
+
+Step = Kth | Cases | Call | Product
 
 
 @dataclass(frozen=True)
@@ -154,6 +179,29 @@ class Program:
     @cached_property
     def _makers(self) -> dict[str, tuple[list[str], Step]]:
         return {name: (names, step) for names, step in self.named_steps() for name in names}
+
+    def pruned(self) -> "Program":
+        """With only the steps that the output and the fault need, numbered afresh."""
+        needed = {name for term in (*self.output, self.fault) for name in term.terms}
+        kept = []
+        for results, step in reversed(list(self.named_steps())):
+            if not needed.isdisjoint(results):
+                kept.append((results, step))
+                needed.update(name for term in step.inputs for name in term.terms)
+        names = {str(i): str(i) for i in range(self.n)}
+
+        def renamed(term: Linear) -> Linear:
+            if not term.terms:
+                return term
+            return Linear({names[name]: c for name, c in term.terms.items()}, term.constant)
+
+        steps = []
+        for results, step in reversed(kept):
+            steps.append(replace(step, inputs=tuple(map(renamed, step.inputs))))
+            for name in results:
+                names[name] = str(len(names))
+        output = tuple(map(renamed, self.output))
+        return replace(self, steps=tuple(steps), output=output, fault=renamed(self.fault))
 
     def run(
         self, y: Sequence[Fraction], margins: Vector | None = None
@@ -211,7 +259,11 @@ class Program:
         return Encoding(all_of(conditions), output, Linear.of(self.fault.at(values)) > 0)
 
     def statement(self, label: str, x: Points) -> dict[str, Any]:
-        """This program as a certificate states it."""
+        """This program as a certificate states a mechanism."""
+        return dict(encode({"name": "program", "label": label, "points": x, **self.body()}))
+
+    def body(self) -> dict[str, Any]:
+        """Its steps, output and fault as a certificate has them. None may be a product."""
 
         def form(term: Linear) -> dict[str, Fraction]:
             return term.terms | ({"": term.constant} if term.constant else {})
@@ -224,6 +276,7 @@ class Program:
             elif isinstance(step, Kth):
                 steps.append(["kth", step.k, inputs])
             else:
+                assert isinstance(step, Cases)
                 nodes = [
                     ["leaf", [inputs[j] for j in node.results]]
                     if isinstance(node, Leaf)
@@ -231,8 +284,7 @@ class Program:
                     for node in step.nodes
                 ]
                 steps.append(["cases", nodes])
-        body = {"steps": steps, "output": list(map(form, self.output)), "fault": form(self.fault)}
-        return dict(encode({"name": "program", "label": label, "points": x, **body}))
+        return {"steps": steps, "output": list(map(form, self.output)), "fault": form(self.fault)}
 
     def hints(self) -> list[Sequence[Fraction]]:
         return [hint for s in self.steps if isinstance(s, Call) for hint in s.rule.hints()]
@@ -272,6 +324,8 @@ def _perform(step: Step, values: dict[str, Fraction], margins: Vector | None) ->
         if margins is not None:
             margins += step.rule.margins(inputs, solution)
         return to_fractions(solution[: step.size])
+    if isinstance(step, Product):
+        return [inputs[0] / (inputs[1] or 1) if step.divides else inputs[0] * inputs[1]]
     result = sorted(inputs)[step.k - 1]
     if margins is not None:
         margins += (to_q(value - result) for value in inputs)

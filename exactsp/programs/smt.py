@@ -15,7 +15,7 @@ class _Writer:
     """With `native`, counts use z3's own cardinality constraints, which it decides far faster."""
 
     def __init__(self, native: bool) -> None:
-        self.native = native
+        self.native, self.is_polynomial = native, False
         self.variables: dict[str, None] = {}
         self._written: dict[Formula, str] = {}
 
@@ -35,6 +35,13 @@ class _Writer:
         if f.operator in ("<", "<=", "=="):
             relation, term = f.operator.replace("==", "="), f.parts[0]
             return f"({relation} {self.term(term)} {_number(-term.constant)})"
+        if f.operator == "product":
+            self.is_polynomial = True
+            terms = [
+                f"(+ {self.term(t)} {_number(t.constant)})" if t.terms else _number(t.constant)
+                for t in f.parts
+            ]
+            return "(= {} (* {} {}))".format(*terms)
         parts = list(map(self.formula, f.parts))
         if f.operator != "at-least":
             return f"({f.operator} {' '.join(parts)})"
@@ -69,17 +76,28 @@ def smtlib(f: Condition, comments: Iterable[str]) -> str:
 def satisfy(
     f: Condition, wanted: Sequence[str], seconds: float, effort: int = 0
 ) -> Model | Literal["unsat", "unknown"]:
-    """Values of the wanted variables in some solution. A nonzero `effort` caps z3's steps."""
+    """Values of the wanted variables in some solution. A nonzero `effort` caps z3's steps.
+
+    With products a value may be irrational, and is then rounded.
+    """
     import z3
 
     if f is False:
         return "unsat"
-    solver = z3.SimpleSolver()
+    script = "\n".join((writer := _Writer(True)).script(f))
+    if writer.is_polynomial:
+        solver = z3.Solver()
+    else:
+        solver = z3.SimpleSolver()
+        solver.set("arith.solver", 2)  # the plain simplex, over twice as fast on nested medians
     solver.set("timeout", max(1, int(seconds * 1000)), "rlimit", effort)
-    solver.set("arith.solver", 2)  # the plain simplex, over twice as fast on nested medians
-    solver.from_string("\n".join(_Writer(True).script(f)))
+    solver.from_string(script)
     answer = solver.check()
     if answer != z3.sat:
         return "unsat" if answer == z3.unsat else "unknown"
     model = solver.model()
-    return {name: model.eval(z3.Real(name), True).as_fraction() for name in wanted}
+    values = {name: model.eval(z3.Real(name), True) for name in wanted}
+    return {
+        name: (value.approx(12) if z3.is_algebraic_value(value) else value).as_fraction()
+        for name, value in values.items()
+    }

@@ -82,7 +82,9 @@ class Linear:
 
 @dataclass(frozen=True, eq=False)
 class Formula:
-    """`<`, `<=` or `==` of one term against zero; `and`, `or`, `not`; or `at-least` k parts."""
+    """`<`, `<=` or `==` of one term against zero; `and`, `or`, `not`; `at-least` k parts; or
+    `product`, which says that the first of three terms is the product of the others.
+    """
 
     operator: str
     parts: tuple[Any, ...]

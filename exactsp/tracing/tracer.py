@@ -9,7 +9,7 @@ import contextlib
 import sys
 import time
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import chain, islice
 from math import inf
@@ -54,15 +54,21 @@ _EFFORT = 2_000_000
 
 
 def trace(
-    functions: Sequence[Function], source: object, template: Template, seconds: float
+    functions: Sequence[Function],
+    source: object,
+    template: Template,
+    seconds: float,
+    trials: Sequence[Profile] = (),
+    polynomial: bool = False,
 ) -> list[Program]:
     """The programs of users' functions, all of whose code and data are reached from `source`.
 
     This raises Untraceable unless each program is its function, from every state that any of them
     can leave. It cannot stop a function that never returns, so it belongs in a child process.
+    Each program is also tried out on the `trials`. If `polynomial`, it may have products.
     """
     memory = Memory(source, steady=any(fixed is not None for fixed in template))
-    subjects = [_Subject(function, memory, template, seconds) for function in functions]
+    subjects = [_Subject(f, memory, template, seconds, trials, polynomial) for f in functions]
     while True:
         programs, known = [_program(subjects[0])], len(memory.states)
         programs += map(_program, subjects[1:])
@@ -144,12 +150,19 @@ def _point_at(profile: Sequence[Fraction]) -> Point:
     return {str(i): to_q(value) for i, value in enumerate(profile)}
 
 
+@dataclass
 class _Subject:
     """A user's function, on the profiles that fit the template."""
 
-    def __init__(self, function: Function, memory: Memory, template: Template, seconds: float):
-        self.function, self.memory, self.template = function, memory, template
-        self.deadline = time.monotonic() + seconds
+    function: Function
+    memory: Memory
+    template: Template
+    seconds: float
+    trials: Sequence[Profile] = ()
+    polynomial: bool = False
+
+    def __post_init__(self) -> None:
+        self.deadline = time.monotonic() + self.seconds
 
     def profile(self, point: Point) -> Profile:
         return tuple(
@@ -167,13 +180,16 @@ class _Subject:
     def blame(self, stuck: Stuck) -> None:
         """Where a route is stuck on a plain mistake, report it as one."""
         self.memory.forget()
-        self.really(stuck.profile or self.profile({}))
+        try:
+            self.really(stuck.profile or self.profile({}))
+        except MechanismError as error:
+            raise error from stuck
 
 
 class _Route:
     def __init__(self, subject: _Subject, basis: Basis, merges: bool = True) -> None:
         self.subject, self.basis, self.merges = subject, basis, merges
-        self.ledger = Ledger(len(subject.template))
+        self.ledger = Ledger(len(subject.template), subject.polynomial)
         #: For each arm that the evaluator has merged, a term that is positive where it is taken.
         self._arms: dict[Hashable, Linear] = {}
 
@@ -289,7 +305,8 @@ class _Route:
 
     def _try_out(self, program: Program, points: list[Point]) -> None:
         """Hold the program against real runs. This guards against our bugs, and proves nothing."""
-        subject, points = self.subject, points + list(map(_point_at, _trials(program)))
+        subject = self.subject
+        points = [*points, *map(_point_at, [*_trials(program), *subject.trials])]
         points += self._rare_arms(points[-20:])
         if self.basis == "source" and program.n <= _FEW_AGENTS:
             with contextlib.suppress(Stuck):

@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from fractions import Fraction
 from functools import cache, partial
 from importlib import import_module
 from random import Random
@@ -41,9 +40,9 @@ from exactsp.programs.terms import Condition, Linear, all_of, any_of
 from exactsp.tracing.refusals import OutOfTime, Untraceable
 
 #: z3's steps for each attempt at a smaller counterexample. Steps, unlike seconds, are repeatable.
-_EFFORT = 3_000_000
+EFFORT = 3_000_000
 #: The steps, counted as the kernel counts them, for a proof by search that was not asked for.
-_QUICK = 50_000
+QUICK = 50_000
 #: The same, for recognizing a function of so few agents that z3 could decide it as well.
 _NAMING, _HANDFUL = 1_000_000, 5
 #: Up to so many agents z3 soon finds a lie, and a smaller one than sampling does.
@@ -121,9 +120,8 @@ class _Attempt:
         q = self.question
         try:
             programs = [] if isinstance(q, WellDefined) else programs_of(q.rules, self.left)
-            for step in (step for program in programs for step in program.steps):
-                if isinstance(step, Call):
-                    _require_agreement(step)
+            for program in programs:
+                require_agreement(program)
             shortcut = cache(partial(self._shortcut, programs))
             for rule, program in zip(q.rules, programs, strict=False):
                 if (program.fault.terms or program.fault.constant) and not shortcut():
@@ -172,7 +170,9 @@ class _Attempt:
         run, names = program.encode(variables("y", n), "t"), self.question.names[:n]
         model = satisfy(formula := run.conditions & run.faulty, names, self.left)
         if isinstance(model, dict):
-            rule(profile(self._on_integers(formula, model), "y", n))  # raises, with the reports
+            rule(
+                profile(on_integers(formula, model, self.left), "y", n)
+            )  # raises, with the reports
         if model == "unknown":
             raise OutOfTime("the trace has a path that raises; raise --timeout to rule it out")
         if model != "unsat":
@@ -212,7 +212,7 @@ class _Attempt:
         q = self.question
         yield self._holds("By z3, with no certificate." if q.certify else "By z3.", programs)
         try:
-            with limited(math.inf if q.certify else _QUICK):
+            with limited(math.inf if q.certify else QUICK):
                 proof = q.proof(programs)
         except NoProofError:
             yield q.result(
@@ -243,31 +243,34 @@ class _Attempt:
 
     def _smaller(self, formula: Condition, plainly: Condition, model: Model) -> Model:
         for narrowing in self.question.narrowings():
-            found = satisfy(formula & narrowing, list(model), self.left, _EFFORT)
+            found = satisfy(formula & narrowing, list(model), self.left, EFFORT)
             if isinstance(found, dict):
                 formula, model = formula & narrowing, found
                 break
-        plain = self._on_integers(formula & plainly, model)
-        return self._on_integers(formula, model) if plain is model else plain
-
-    def _on_integers(self, formula: Condition, model: Model) -> Model:
-        """A solution in ever smaller ranges of integers, for as long as z3 finds one."""
-        for low, high in ((-12, 12), (-4, 4), (-2, 2), (0, 2), (0, 1)):
-            grid = all_of(
-                any_of(Linear.variable(name) == k for k in range(low, high + 1)) for name in model
-            )
-            found = satisfy(formula & grid, list(model), self.left, _EFFORT)
-            if not isinstance(found, dict):
-                break
-            model = found
-        return model
+        plain = on_integers(formula & plainly, model, self.left)
+        return on_integers(formula, model, self.left) if plain is model else plain
 
 
-def _require_agreement(step: Call) -> None:
-    """Conditions that the algorithm's own answers break would make a proof worthless."""
-    rule, random = step.rule, Random(0)
-    for spread in (1, 2, 3, 9) if len(rule.x) < 50 else (9,):
-        y = [Fraction(random.randint(-spread, spread)) for _ in rule.x]
-        solution = to_fractions(rule.solve(y))
-        if rule.conditions(list(map(Linear.of, y)), list(map(Linear.of, solution))) is not True:
-            raise Untraceable("a built-in's algorithm and its definition disagree")
+def on_integers(formula: Condition, model: Model, seconds: float, parts: int = 1) -> Model:
+    """A solution in ever smaller ranges of integers over `parts`, for as long as z3 finds one."""
+    for low, high in ((-12, 12), (-4, 4), (-2, 2), (0, 2), (0, 1)):
+        grid = all_of(
+            any_of(Linear.variable(name) * parts == k for k in range(low, high + 1))
+            for name in model
+        )
+        found = satisfy(formula & grid, list(model), seconds, EFFORT)
+        if not isinstance(found, dict):
+            break
+        model = found
+    return model
+
+
+def require_agreement(program: Program) -> None:
+    """Conditions that a built-in's own answers break would make a proof worthless."""
+    for rule in (step.rule for step in program.steps if isinstance(step, Call)):
+        random = Random(0)
+        for spread in (1, 2, 3, 9) if len(rule.x) < 50 else (9,):
+            y = [Linear.of(random.randint(-spread, spread)) for _ in rule.x]
+            solution = to_fractions(rule.solve([value.constant for value in y]))
+            if rule.conditions(y, list(map(Linear.of, solution))) is not True:
+                raise Untraceable("a built-in's algorithm and its definition disagree")

@@ -1,6 +1,7 @@
 """What a call does, by the kind of its callee; and the way in to the source route."""
 
 import collections
+import contextlib
 import itertools
 import operator
 import statistics
@@ -10,6 +11,7 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
+from exactsp.core.statements import is_marked
 from exactsp.programs.terms import Linear
 from exactsp.tracing.refusals import Stuck, Unlisted
 from exactsp.tracing.source.access import (
@@ -19,11 +21,11 @@ from exactsp.tracing.source.access import (
     construct,
     fill_dataclass,
 )
-from exactsp.tracing.source.conditions import first_of
+from exactsp.tracing.source.conditions import Condition, first_of
 from exactsp.tracing.source.evaluator import Frame
 from exactsp.tracing.source.iteration import Stream, pulled, users_method
-from exactsp.tracing.source.machine import DICTS, Machine, is_array, numpy
-from exactsp.tracing.source.merging import MISSING, Either, Typed, is_record, solid
+from exactsp.tracing.source.machine import DICTS, UNMET, Ended, Machine, is_array, numpy
+from exactsp.tracing.source.merging import MISSING, Choice, Either, Typed, is_record, join, solid
 from exactsp.tracing.source.models import MODELS, prelude
 from exactsp.tracing.source.native import (
     BOUND,
@@ -36,6 +38,7 @@ from exactsp.tracing.source.native import (
     on_reports,
     parts,
 )
+from exactsp.tracing.source.operators import relation
 from exactsp.tracing.source.syntax import definition
 from exactsp.tracing.state.inventory import Inventory, is_generated
 from exactsp.tracing.values.run import Run
@@ -62,7 +65,7 @@ class Evaluator(Machine):
         self._depth = 0
         for name in ("iterators", "output", "sorting", *["arrays"] * bool(numpy())):
             import_module(f"{__package__}.models.{name}")
-        run.evaluate = self._answer
+        run.evaluate, run.judge = self._answer, self._judge
 
     def _answer(
         self, function: Any, arguments: Sequence[Any], check: Callable[[Any], Any]
@@ -85,10 +88,27 @@ class Evaluator(Machine):
         except Exception:
             self.run.refuse("does something in a way that the subset lacks; write it more plainly")
 
+    def _judge(self, call: Any, bounds: Sequence[Any], check: Any, is_ratio: bool) -> list[Any]:
+        """Call a user's statement. The answer is as in `engines.check.cases.Case`."""
+        outputs, self.asserted = [0] * (1 + is_ratio), [] if is_ratio else self.own([0])
+        try:
+            for low, value, high in bounds:
+                for pair in ((low, value), (value, high)):
+                    self.assume(relation(self, operator.le, *pair)[0])
+            outputs = self._answer(call, (), check) + list(map(solid, self.asserted))
+        except Ended:
+            with contextlib.suppress(Ended):
+                self.fault()  # wherever no assumption is false
+        met = Choice(self, [self._exits_to(UNMET), True])
+        return [solid(join(met, [0, value])) for value in (1, *outputs)]
+
+    def _exits_to(self, target: object) -> Condition:
+        taken = [end.condition for end in self.exits]
+        return first_of(taken, [end.target is target for end in self.exits], False)
+
     def fault_term(self) -> Linear:
         """1 where the function raises, and 0 elsewhere."""
-        raised = [end.condition for end in self.exits]
-        return self.flag(first_of(raised, [True] * len(raised), False))
+        return self.flag(self._exits_to(None))
 
     def call(self, callee: Any, /, *arguments: Any, **options: Any) -> Any:
         kind = type(callee)
@@ -98,6 +118,8 @@ class Evaluator(Machine):
             return self.each(callee, lambda option: self.call(option, *arguments, **options), True)
         if kind is Closure or (kind is types.FunctionType and self._reads(callee)):
             return self._enter(callee, arguments, options)
+        if is_marked(callee):
+            return self.call(callee.__wrapped__, *arguments, **options)
         if kind is partial:
             return self.call(callee.func, *callee.args, *arguments, **callee.keywords | options)
         if unbound := self._unbound(callee):

@@ -194,6 +194,8 @@ class Frame:
             case ast.Break() | ast.Continue():
                 m.exit(loop[type(node) is ast.Continue])
             case ast.Assert(test) if __debug__:
+                if m.asserted and not (type(m.asserted[0]) is int and m.asserted[0]):
+                    m.write(m.asserted, [1])
                 m.branch(truth(m, value(test)), _nothing, m.fault)
             case ast.Raise(error):
                 error = error.func if isinstance(error, ast.Call) else error

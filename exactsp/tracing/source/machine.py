@@ -29,6 +29,8 @@ from exactsp.tracing.state.inventory import Inventory
 from exactsp.tracing.values.run import Run
 
 UNBOUND = object()
+#: The target of an exit at which an assumption is false.
+UNMET = object()
 DICTS = (dict, defaultdict)
 
 
@@ -121,6 +123,8 @@ class Machine(Steps):
         self.exits: list[_End] = []
         #: Whether the function that is running was called by an iterator such as `map`.
         self.in_iterator = False
+        #: In a theorem: a list that holds 1 once an assertion has been reached, and 0 until then.
+        self.asserted: list[Any] = []
 
     def own(self, holder: Any, changeable: bool = True) -> Any:
         """Note a new object; or that one must no longer change, since native code may keep it."""
@@ -237,6 +241,15 @@ class Machine(Steps):
             self.run.refuse("lets StopIteration end an iterator early; give next a default")
         self.exits.append(_End(None, None, self._facts))
         raise Ended
+
+    def assume(self, condition: Condition) -> None:
+        """Where the condition is false, the function ends with neither an answer nor a fault."""
+
+        def unmet() -> NoReturn:
+            self.exits.append(_End(None, None, self._facts, UNMET))
+            raise Ended
+
+        self.branch(condition, lambda: None, unmet)
 
     def attempt(self, real: Callable[..., Any], /, *arguments: Any, **options: Any) -> Any:
         """An operation of Python's own. If it raises, so does the function."""

@@ -168,7 +168,9 @@ def _on_numbers(m: Machine, real: Any, *operands: Any) -> Any:
     if real in LINEAR and is_number(a) and is_number(b):
         if real is operator.truediv and type(b) in (int, Fraction) and not b and not is_foreign(a):
             m.fault()
-        return combined(m.run, real, a, b)
+        if real is operator.truediv and is_traced(b) and m.ledger.polynomial:
+            m.branch(truth(m, b), lambda: None, m.fault)
+        return combined(m.run, real, a, b, nonzero=True)
     return real(*operands)  # which refuses, in its own words
 
 

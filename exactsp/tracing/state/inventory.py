@@ -23,6 +23,7 @@ from fractions import Fraction
 from typing import Any, Generic, NamedTuple
 
 from exactsp.core.source import is_installed, line_name
+from exactsp.core.statements import is_marked
 from exactsp.tracing.refusals import LOTTERY
 from exactsp.tracing.state import code as bytecode
 from exactsp.tracing.state import libraries, places
@@ -208,6 +209,9 @@ class Inventory:
         if issubclass(kind, types.ModuleType):
             self._loose.append(value)
             return str(value.__name__)
+        if is_marked(value):
+            self._parts([value.__wrapped__], where)
+            return "a statement"
         if kind is types.FunctionType:
             return self._function(value, where)
         if home := self._published(value):

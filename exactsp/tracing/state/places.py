@@ -13,6 +13,7 @@ from exactsp.tracing.state.libraries import is_numeric
 
 #: What is read from a place that holds nothing.
 EMPTY = object()
+_MADE_WITH_IT = "cache_parameters", "lock", "_statement", "pytestmark"
 
 
 class Place(NamedTuple):
@@ -64,7 +65,7 @@ def attributes(wrapper: Any) -> Place:
     """Those that were set on a wrapper after it was made."""
 
     def read() -> tuple[Any, ...]:
-        own = [k for k in vars(wrapper) if k[:2] != "__" and k not in ("cache_parameters", "lock")]
+        own = [k for k in vars(wrapper) if k[:2] != "__" and k not in _MADE_WITH_IT]
         return tuple(part for name in own for part in (name, vars(wrapper)[name]))
 
     return Place(read, None)

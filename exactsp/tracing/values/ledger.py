@@ -1,12 +1,11 @@
 """The terms and steps of one trace. All its runs share them, so each is worked out once."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any, TypeVar
 
 from exactsp.geometry.linalg import to_q
-from exactsp.programs.program import Call, Cases, Diagram, Kth, Leaf, Program, Step
+from exactsp.programs.program import Call, Cases, Diagram, Kth, Leaf, Product, Program, Step
 from exactsp.programs.terms import Linear
 
 T = TypeVar("T")
@@ -24,8 +23,9 @@ class Form:
 class Ledger:
     """Equal terms from here are one object, which lives as long as the ledger: `id` names them."""
 
-    def __init__(self, n: int) -> None:
-        self.n = n
+    def __init__(self, n: int, polynomial: bool = False) -> None:
+        #: Whether terms that are not constant may be multiplied and divided.
+        self.n, self.polynomial = n, polynomial
         self._terms: dict[Hashable, Linear] = {}
         self._memo: dict[Hashable, Any] = {}
         #: Each step, with the names of its results.
@@ -56,13 +56,15 @@ class Ledger:
         return self.once(("-", id(a), id(b)), lambda: self.own(a - b))
 
     def product(self, a: Linear, b: Linear) -> Linear:
-        """One of the two is a constant."""
+        if a.terms and b.terms:
+            return self.record(Product((a, b), divides=False))[0]
         return self.once(
             ("*", id(a), id(b)), lambda: self.own(b * a.constant if b.terms else a * b.constant)
         )
 
     def quotient(self, a: Linear, b: Linear) -> Linear:
-        """The divisor is a constant."""
+        if b.terms:
+            return self.record(Product((a, b), divides=True))[0]
         return self.once(("/", id(a), id(b)), lambda: self.own(a * (1 / b.constant)))
 
     def form(self, term: Linear) -> tuple[Form, bool]:
@@ -88,6 +90,8 @@ class Ledger:
 
         if isinstance(step, Call):
             kind: Hashable = step.rule.x, repr(step.rule.statement())
+        elif isinstance(step, Product):
+            kind = "/" if step.divides else "*"
         else:
             kind = step.nodes if isinstance(step, Cases) else step.k
         return self.once(("step", kind, *map(id, step.inputs)), make)
@@ -115,22 +119,6 @@ class Ledger:
 
     def program(self, output: Sequence[Linear], fault: Linear) -> Program:
         """The steps that these results need, numbered afresh."""
-        needed = {name for term in (*output, fault) for name in term.terms}
-        kept = []
-        for results, step in reversed(self._steps):
-            if not needed.isdisjoint(results):
-                kept.append((results, step))
-                needed.update(name for term in step.inputs for name in term.terms)
-        names = {str(i): str(i) for i in range(self.n)}
-
-        def renamed(term: Linear) -> Linear:
-            if not term.terms:
-                return term
-            return Linear({names[name]: c for name, c in term.terms.items()}, term.constant)
-
-        steps = []
-        for results, step in reversed(kept):
-            steps.append(replace(step, inputs=tuple(map(renamed, step.inputs))))
-            for name in results:
-                names[name] = str(len(names))
-        return Program(self.n, tuple(steps), tuple(map(renamed, output)), renamed(fault))
+        return Program(
+            self.n, tuple(step for _, step in self._steps), tuple(output), fault
+        ).pruned()

@@ -48,6 +48,8 @@ class Run:
     #: On the source route: what calls a user's function, and the line that it has reached.
     evaluate: Callable[..., list[Any]] | None = None
     line: str = ""
+    #: The same for a user's statement.
+    judge: Callable[..., list[Any]] | None = None
 
     forks: list[Fork] = field(default_factory=list)
     #: Set for good by `refuse`, in case a bare `except` swallows the exception after all.

@@ -33,6 +33,9 @@ LINEAR = {
 
 UNSURE = "uses a value that is not a Fraction on all reports; write constants as Fractions"
 _WHOLE = ", or makes another kind of number from it, as Fraction(v) does; use it as it is"
+_POWER = "takes a power with a report; to compare sizes, use abs"
+#: The greatest exponent of a variable.
+_DEGREE = 64
 _ROUNDING = "rounds a report; compare it with thresholds instead"
 
 
@@ -106,6 +109,20 @@ class Traced(Fraction):
     __lt__, __le__, __eq__ = map(_comparison, (BELOW, BELOW | EQUAL, EQUAL))
     __gt__, __ge__ = map(_comparison, (ABOVE, ABOVE | EQUAL))
 
+    def __pow__(self, exponent: Any, modulus: Any = None) -> Any:
+        if not self._run.ledger.polynomial:
+            self._run.refuse(_POWER)
+        pure = type(self) is Traced
+        whole = type(exponent) is int or (pure and type(exponent) is Fraction and not exponent % 1)
+        if not whole or abs(exponent) > _DEGREE or modulus is not None:
+            self._run.refuse(
+                f"takes a power whose exponent is no int up to {_DEGREE}; square both sides"
+            )
+        if not pure and (exponent < 1 or not types_of(self) <= {Fraction, int, bool}):
+            self._run.refuse(UNSURE)
+        power = math.prod([self] * abs(int(exponent)), start=Fraction(1) if pure else 1)
+        return power if exponent >= 0 else 1 / power
+
     def __neg__(self) -> Any:
         return +self * -1
 
@@ -132,7 +149,7 @@ class Traced(Fraction):
     )
     numerator = _numerator = property(_refusal(f"reads .numerator of a report{_WHOLE}"))
     denominator = _denominator = property(_refusal(f"reads .denominator of a report{_WHOLE}"))
-    __pow__ = __rpow__ = _refusal("takes a power with a report; to compare sizes, use abs")
+    __rpow__ = _refusal(_POWER)
     __float__ = __complex__ = _refusal(
         "turns a report into a float; keep it a Fraction, as statistics.mean and dtype=object do",
         Rounds,
@@ -240,13 +257,21 @@ def cast(value: Any, convert: Callable[[Any], Any], kind: type | None = None) ->
     return traced(value._run, value._term, kinds, frozenset((type(v), v) for _, v in pairs))
 
 
-def combined(run: Run, real: Callable[..., Any], a: Any, b: Any) -> Any:
-    """Arithmetic on two numbers, where it is linear and exact whatever they really are."""
+def combined(run: Run, real: Callable[..., Any], a: Any, b: Any, nonzero: bool = False) -> Any:
+    """Arithmetic on two numbers, where it is exact whatever they really are.
+
+    It must be linear too, except in a statement. `nonzero` says that a divisor cannot be 0.
+    """
     s, t = term_of(run, a), term_of(run, b)
-    if real is operator.mul and s.terms and t.terms:
+    if real is operator.mul and s.terms and t.terms and not run.ledger.polynomial:
         run.refuse("multiplies two reports; a proof needs one factor to be a constant")
     if real is operator.truediv and t.terms:
-        run.refuse("divides by a report; a proof needs the divisor to be a constant")
+        if not run.ledger.polynomial:
+            run.refuse("divides by a report; a proof needs the divisor to be a constant")
+        if is_foreign(a) or is_foreign(b):  # NumPy divides by 0 without raising
+            run.refuse(UNSURE)
+        if not nonzero and run.decide(t, EQUAL):
+            raise ZeroDivisionError("division by zero")
     for one, other in ((a, b), (b, a)):
         if type(one) is Traced and one._kinds and type(other) in (Traced, Fraction, int):
             return traced(run, LINEAR[real](run.ledger, s, t))
@@ -265,6 +290,8 @@ def combined(run: Run, real: Callable[..., Any], a: Any, b: Any) -> Any:
             kinds.add(Fraction if Fraction in (kind, other) else int)
     results = set()
     for (_, p), (_, q) in product(ours[1], theirs[1]):
+        if real is operator.truediv and t.terms and not q:
+            continue
         try:
             result = real(p, q)
         except (ArithmeticError, TypeError):

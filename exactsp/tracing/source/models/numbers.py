@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
+from exactsp.core.statements import assume
 from exactsp.tracing.source import operators
 from exactsp.tracing.source.iteration import collect
 from exactsp.tracing.source.machine import Machine
@@ -19,6 +20,15 @@ from exactsp.tracing.values.traced import UNSURE, cast, combined, is_number, is_
 stands_for(*operators.COMPARISONS, *operators.UNARY, *operators.IN_PLACE.values())(operate)
 stands_for(abs)(lambda m, _, value, /: operate(m, operator.abs, value))
 stands_for(bool)(lambda m, _, value=False, /: boolean(m, truth(m, value)))
+stands_for(pow)(lambda m, _, base, exponent, /: operate(m, operator.pow, base, exponent))
+
+
+@stands_for(assume)
+def _assume(m: Machine, real: Any, condition: Any) -> bool:
+    if not m.ledger.polynomial:
+        m.run.refuse("calls assume, which belongs in a @theorem or a @ratio; use assert")
+    m.assume(truth(m, condition))
+    return True
 
 
 @stands_for(sum)

@@ -1,0 +1,88 @@
+"""Checking users' theorems and ratios: one, or all those in a file."""
+
+import inspect
+import os
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from exactsp.certificates.sealing import wanted
+from exactsp.core.checks import Checks
+from exactsp.core.errors import InputError, printable, quoted
+from exactsp.core.results import Result
+from exactsp.core.statements import Statement, is_marked
+from exactsp.core.witnesses import Assignment
+from exactsp.mechanisms.loading import load_function, load_module
+from exactsp.processes.time_limit import as_seconds, last_answer
+
+
+def check(statement: Any, *, timeout: float = 60, certificate: bool = False) -> Any:
+    """Decide a function that is marked with `@theorem` or `@ratio`, for all real values.
+
+    It may be named as "file.py:name". A file alone gives a `Checks` of all its statements, each
+    with its own time limit.
+    """
+    seconds = as_seconds(timeout)
+    if isinstance(statement, str | os.PathLike):
+        if is_whole_file(str(statement)):
+            return _check_file(str(statement), seconds, certificate)
+        statement = load_function(*str(statement).rsplit(":", 1))
+    return decide(_statement_of(statement), seconds, certificate)
+
+
+def is_whole_file(name: str) -> bool:
+    return ":" not in name or name.endswith(".py")
+
+
+def _statement_of(marked: Any) -> Statement:
+    given = [marked.__self__] if inspect.ismethod(marked) else []
+    if not is_marked(marked.__func__ if given else marked):
+        name = printable(getattr(marked, "__name__", quoted(marked)))
+        raise InputError(f"{name} is not marked with @theorem or @ratio")
+    statement: Statement = marked._statement(*given)
+    return statement
+
+
+def decide(statement: Statement, seconds: float, certificate: bool = False) -> Result:
+    import z3
+
+    from exactsp.engines.check.ratios import Ratio
+    from exactsp.engines.check.theorems import Theorem
+
+    z3.main_ctx()  # made once here, rather than in every child
+    if not __debug__ and not statement.is_ratio:
+        raise InputError(
+            f"{statement.name} cannot be checked under python -O, which drops assertions"
+        )
+    question = (Ratio if statement.is_ratio else Theorem)(statement, seconds, wanted(certificate))
+    answer, cut = last_answer(question.answers, seconds)
+    result, number = answer or (question.result("unknown"), 0)
+    if isinstance(witness := result.witness, Assignment):  # the finite values stayed here
+        values = witness.values | question.cases[number].finite
+        witness = replace(witness, values={name: values[name] for name in statement.variables})
+    said = "--timeout" in result.reason and "--timeout" in cut
+    reason = result.reason if said else f"{result.reason} {cut}".strip()
+    return replace(result, witness=witness, reason=reason)
+
+
+def _check_file(file: str, seconds: float, certificate: bool) -> Checks:
+    answers: dict[str, Result | InputError] = {}
+    for name, marked in _marked(load_module(file)):
+        try:
+            answers[name] = decide(replace(_statement_of(marked), name=name), seconds, certificate)
+        except InputError as error:
+            answers[name] = error
+    if not answers:
+        raise InputError(printable(f"{file} has no function marked with @theorem or @ratio"))
+    return Checks(answers)
+
+
+def _marked(module: Any) -> Iterator[tuple[str, Any]]:
+    """Its marked functions, and the marked methods of its test classes."""
+    for name, value in list(vars(module).items()):
+        if is_marked(value):
+            yield printable(name), value
+        elif inspect.isclass(value) and value.__module__ == module.__name__:
+            for member, method in vars(value).items():
+                if is_marked(method):
+                    yield printable(f"{name}.{member}"), getattr(object.__new__(value), member)

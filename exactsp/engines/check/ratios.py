@@ -1,0 +1,250 @@
+"""The supremum of a ratio.
+
+A piecewise-linear ratio is a quotient of two affine functions on each of finitely many polyhedra.
+z3 finds values past the bound so far, and a linear program raises the bound to the supremum on
+their polyhedron, so the search ends at the exact answer. A polynomial ratio is bisected.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
+
+from exactsp.core.numbers import Extended
+from exactsp.core.results import Verdict
+from exactsp.core.statements import Statement
+from exactsp.core.suprema import Approach, Supremum, size_of
+from exactsp.engines.check.cases import Case, Numbers, quotient
+from exactsp.engines.check.questions import Answer, Question, Undecided
+from exactsp.engines.check.shrinking import samples, shrunk
+from exactsp.engines.prove.deciding import EFFORT
+from exactsp.geometry.linalg import ONE, ZERO, to_fractions, to_q
+from exactsp.geometry.lp import Optimal, linear_program
+from exactsp.programs.pieces import piece, variables_of
+from exactsp.programs.smt import Model, satisfy
+from exactsp.programs.terms import Condition, Linear
+
+#: A polynomial ratio's bracket is narrowed to this share of its size, if its ends are no larger.
+_WIDTH, _LARGEST = Fraction(1, 10**6), 10**12
+
+
+class Record(NamedTuple):
+    """A ratio that is attained at `numbers`, or approached along a line through them."""
+
+    ratio: Extended
+    case: Case
+    numbers: Numbers
+    #: The base, the direction and the limit of an `Approach`.
+    line: tuple[Numbers, Numbers, Extended] | None = None
+
+
+class Ratio(Question):
+    def __init__(self, statement: Statement, seconds: float, certify: bool) -> None:
+        super().__init__(statement, seconds, certify)
+        self._record: Record | None = None
+        self._upper: Extended | None = None
+
+    def result(self, verdict: Verdict, reason: str = "") -> Supremum:
+        name, record = self.statement.name, self._record if verdict != "refuted" else None
+        words = f"{name} holds" if verdict == "refuted" else f"{name} is bounded"
+        if verdict == "proved" and record and self._upper is not None:
+            words = f"at worst, {name} is {size_of(record.ratio, self._upper)}"
+        return Supremum(
+            verdict=verdict,
+            statement=words,
+            scope=self.statement.scope,
+            reason=reason,
+            name=name,
+            lower=record and record.ratio,
+            upper=self._upper if verdict == "proved" else None,
+        )
+
+    def _shown(self, verdict: Verdict, reason: str = "") -> Answer:
+        assert self._record
+        _, case, numbers, line = self._record
+        named = [self.statement.values(part, {}) for part in line[:2]] if line else []
+        family = line and Approach(named[0], named[1], line[2])
+        shown = replace(self.result(verdict, reason), witness=case.witness(numbers), family=family)
+        return shown, case.number
+
+    def _parts(self, case: Case) -> tuple[Condition, Linear, Linear]:
+        """That the assumptions are met, and the cost and the least."""
+        run = self.encoded(case, 0, 1, 2)
+        assumed, cost, least = run.output
+        return run.conditions & (assumed > 0), cost, least
+
+    def decide(self) -> Iterator[Answer]:
+        for case in self.cases:
+            run, (assumed, cost, least) = self.encoded(case), self._parts(case)
+            self.rule_out(case, run.conditions & run.faulty)
+            self.rule_out(case, assumed & ((least < 0) | ((least == 0) & (cost < 0))))
+        for numbers in samples(self.statement, 21):
+            for case in self.cases:
+                self._try(case, numbers)
+        try:
+            yield from self._bisect() if self.is_polynomial else self._climb()
+        except Undecided as cause:
+            if self._upper is None and self._record:
+                yield self._shown("unknown", str(cause))
+                return
+            if self._upper is None:
+                raise
+        assert self._record and self._upper is not None
+        yield next(self.proved(*self._shown("proved"), self._upper))
+        self._simplify()
+        yield from self.proved(*self._shown("proved"), self._upper)
+
+    def _try(self, case: Case, numbers: Numbers) -> None:
+        """Keep these values if a real run shows that they beat the record, or attain it."""
+        ratio, old = case.ratio(numbers), self._record
+        if ratio is not None and (not old or (ratio, True) > (old.ratio, not old.line)):
+            self._record = Record(ratio, case, numbers)
+
+    def _past(self, case: Case, bound: Extended | None, reach: bool = False) -> Condition:
+        """That the ratio is past the bound or, with `reach`, equal to it."""
+        assumed, cost, least = self._parts(case)
+        if bound is None or not isinstance(bound, Fraction):
+            return assumed & (bound is None or (reach and (least == 0) & (cost > 0)))
+        if reach:
+            return assumed & (cost == least * bound) & (bound == 1 or least > 0)
+        return assumed & ((cost > least * bound) | (bound < 1 and least == 0))
+
+    def _climb(self) -> Iterator[Answer]:
+        for case in self.cases:
+            while True:
+                old = self._record and self._record.ratio
+                formula, (_, cost, least) = self._past(case, old), self._parts(case)
+                names = list(dict.fromkeys([*self.names, *variables_of(formula)]))
+                names += {*cost.terms, *least.terms} - set(names)
+                if (model := self.solve(formula, names)) is None:
+                    break
+                self._try(case, self.numbers(model))
+                if not self._record or self._record.ratio == old:
+                    raise Undecided("z3's values did not replay on the real function.")
+                if least.at(model):
+                    self._to_the_edge(case, model)
+                yield self._shown("unknown")
+        if not self._record:
+            raise self.vacuous()
+        self._upper = self._record.ratio
+
+    def _to_the_edge(self, case: Case, model: Model) -> None:
+        """Raise the record to the supremum on the model's polyhedron, after Charnes and Cooper.
+
+        Each value v becomes u / s with s >= 0, so that s = 0 stands for a direction. A cost that
+        is shifted to be positive is held at 1, and the least is minimized.
+        """
+        assumed, cost, least = self._parts(case)
+        shift = cost.at(model) / least.at(model) - 1
+        excess = cost - least * shift
+
+        def row(term: Linear) -> list[object]:
+            return [
+                *(to_q(term.terms.get(name, Fraction(0))) for name in model),
+                to_q(term.constant),
+            ]
+
+        rows = list(map(row, [*piece(assumed, model), Linear.of(-1), excess, excess * -1]))
+        best = linear_program(row(least), rows, [*[ZERO] * (len(rows) - 2), ONE, -ONE])
+        if not isinstance(best, Optimal):
+            raise Undecided("The least is not bounded below, though z3 says that it is.")
+        *point, scale = to_fractions(best.point)
+        inside, far = self.numbers(model), self.numbers(dict(zip(model, point, strict=True)))
+        line: tuple[Numbers, Numbers, Extended] = inside, far, math.inf
+        if scale:
+            edge = tuple(v / scale for v in far)
+            line = edge, tuple(v - e for v, e in zip(inside, edge, strict=True)), Fraction(0)
+        ratio = _limit(case, *line)
+        assert self._record
+        if ratio > self._record.ratio:
+            self._record = Record(ratio, case, inside, line)
+        self._try(case, line[0])
+
+    def _bisect(self) -> Iterator[Answer]:
+        """Simple fractions are tried between the halvings, since one is often the answer."""
+        for case in self.cases:
+            for formula in (self._past(case, None), self._past(case, math.inf, reach=True)):
+                if (model := self.solve(formula)) is not None:
+                    self._replay(case, formula, model)
+                    if not self._record:
+                        raise Undecided("No rational values were found to meet its assumptions.")
+        if not self._record:
+            raise self.vacuous()
+        low, halve = self._record.ratio, False
+        while isinstance(low, Fraction):
+            high = self._upper
+            if isinstance(high, Fraction) and high - low <= _WIDTH * max(Fraction(1), abs(high)):
+                return
+            if high is None and low > _LARGEST:
+                raise Undecided("It may be unbounded.")
+            halfway = (low + high) / 2 if isinstance(high, Fraction) else low * low + 2
+            bound = halfway if halve else _simplest(low, high or math.inf)
+            if self._exceeded(bound):
+                low = max(bound, self._record.ratio)
+            else:
+                self._upper = bound
+                self._exceeded(bound, reach=True)
+                low = max(low, self._record.ratio)
+            halve = not halve
+            yield (
+                self._shown("unknown")
+                if self._upper is None
+                else next(self.proved(*self._shown("proved"), self._upper))
+            )
+        self._upper = low
+
+    def _exceeded(self, bound: Fraction, reach: bool = False) -> bool:
+        for case in self.cases:
+            if (model := self.solve(formula := self._past(case, bound, reach))) is not None:
+                self._replay(case, formula, model)
+                return True
+        return False
+
+    def _replay(self, case: Case, formula: Condition, model: Model) -> None:
+        """A model may be irrational, and then integers may do instead."""
+        old = self._record
+        self._try(case, self.numbers(model))
+        if self._record is old:
+            self._try(case, self.on_a_grid(formula, self.numbers(model)))
+
+    def _simplify(self) -> None:
+        """Values that attain the supremum, if z3 soon finds some; and then small ones."""
+        assert self._record
+        ratio = self._record.ratio
+        for case in self.cases if not self.is_polynomial else ():
+            formula = self._past(case, ratio, reach=True)
+            if isinstance(model := satisfy(formula, self.names, self.left, EFFORT), dict):
+                numbers = self.on_a_grid(formula, self.numbers(model))
+                if case.ratio(numbers) == ratio:
+                    self._record = Record(ratio, case, numbers)
+                    break
+        if not (record := self._record).line:
+            small = shrunk(record.numbers, lambda numbers: record.case.ratio(numbers) == ratio)
+            self._record = record._replace(numbers=small)
+
+
+def _limit(case: Case, base: Numbers, direction: Numbers, limit: Extended) -> Extended:
+    """The ratio's limit along a line on which the cost and the least are affine, by real runs."""
+    steps = [Fraction(1), Fraction(1, 2), Fraction(10**9 if limit else Fraction(1, 10**9))]
+    runs = [case([b + t * d for b, d in zip(base, direction, strict=True)]) for t in steps]
+    slopes = [2 * (one - half) for one, half in zip(runs[0], runs[1], strict=True)]
+    starts = [one - slope for one, slope in zip(runs[0], slopes, strict=True)]
+    if runs[2] != [start + steps[2] * slope for start, slope in zip(starts, slopes, strict=True)]:
+        raise Undecided("z3's values did not replay on the real function.")
+    return quotient(*(slopes if limit else starts)[1:])
+
+
+def _simplest(low: Fraction, high: Extended) -> Fraction:
+    """The fraction of least denominator from `low` up to, but short of, `high`.
+
+    >>> _simplest(Fraction(141, 100), Fraction(3, 2)), _simplest(Fraction(3, 2), Fraction(2))
+    (Fraction(10, 7), Fraction(3, 2))
+    """
+    if math.ceil(low) < high:
+        return Fraction(math.ceil(low))
+    # The same question of the reciprocals, whose lower end is open; a nudge closes it.
+    whole = math.floor(low)
+    near, far = 1 / (Fraction(high) - whole), 1 / (low - whole)
+    nudge = (far - near) / 10**9
+    return min(low, whole + 1 / _simplest(near + nudge, far), key=lambda v: v.denominator)

@@ -1,0 +1,33 @@
+"""Deciding a theorem: no values may raise, and some must reach an assertion."""
+
+from collections.abc import Iterator
+
+from exactsp.core.results import Result, Verdict
+from exactsp.engines.check.questions import Answer, Question
+from exactsp.engines.check.shrinking import samples
+
+#: The outputs of a theorem's program.
+_ASSUMED, _ASSERTED = 0, 1
+
+
+class Theorem(Question):
+    def result(self, verdict: Verdict, reason: str = "") -> Result:
+        words, scope = f"{self.statement.name} holds", self.statement.scope
+        return Result(verdict=verdict, statement=words, scope=scope, reason=reason)
+
+    def decide(self) -> Iterator[Answer]:
+        for case in self.cases:
+            run = self.encoded(case)
+            self.rule_out(case, run.conditions & run.faulty)
+        if not self._somewhere(_ASSERTED):
+            reached = self._somewhere(_ASSUMED)
+            raise self.vacuous("reaches no assertion") if reached else self.vacuous()
+        yield from self.proved(self.result("proved"))
+
+    def _somewhere(self, output: int) -> bool:
+        """Whether some values make that output 1. A sample mostly does, which spares z3."""
+        runs = (p.run(numbers) for numbers in samples(self.statement, 21) for p in self.programs)
+        formulas = (self.encoded(case, output) for case in self.cases)
+        return any(run and run[output] for run in runs) or any(
+            self.solve(run.conditions & (run.output[0] > 0)) is not None for run in formulas
+        )
