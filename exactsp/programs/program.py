@@ -158,6 +158,8 @@ class Encoding:
     conditions: Condition
     output: list[Linear]
     faulty: Condition
+    #: The term for each of the program's values, by name.
+    values: dict[str, Linear]
 
 
 @dataclass(frozen=True, eq=False)
@@ -241,7 +243,8 @@ class Program:
                     values.update(zip(stack.pop()[0], done.value, strict=False))
                     wanted.pop()
 
-    def encode(self, y: Sequence[Linear], prefix: str) -> Encoding:
+    def encode(self, y: Sequence[Linear], prefix: str, products: bool = True) -> Encoding:
+        """Without `products`, the result of each is left free."""
         values = {str(i): value for i, value in enumerate(y)}
         conditions = []
         for names, step in self.named_steps():
@@ -253,10 +256,10 @@ class Program:
                 conditions.append(step.rule.conditions(inputs, results))
             elif isinstance(step, Kth):
                 conditions.append(is_kth(step.k, inputs, results[0]))
-            else:
+            elif products or isinstance(step, Cases):
                 conditions.append(step.holds(inputs, results))
         output = [Linear.of(term.at(values)) for term in self.output]
-        return Encoding(all_of(conditions), output, Linear.of(self.fault.at(values)) > 0)
+        return Encoding(all_of(conditions), output, Linear.of(self.fault.at(values)) > 0, values)
 
     def statement(self, label: str, x: Points) -> dict[str, Any]:
         """This program as a certificate states a mechanism."""

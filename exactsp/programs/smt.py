@@ -1,9 +1,11 @@
 """Formulas as SMT-LIB text, and z3's answers to them."""
 
+import math
 import sys
-from collections.abc import Iterable, Sequence
+import time
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal
 
 from exactsp.core.numbers import show
 from exactsp.programs.terms import Condition, Formula, Linear
@@ -85,14 +87,13 @@ def satisfy(
     if f is False:
         return "unsat"
     script = "\n".join((writer := _Writer(True)).script(f))
-    if writer.is_polynomial:
-        solver = z3.Solver()
-    else:
-        solver = z3.SimpleSolver()
-        solver.set("arith.solver", 2)  # the plain simplex, over twice as fast on nested medians
-    solver.set("timeout", max(1, int(seconds * 1000)), "rlimit", effort)
-    solver.from_string(script)
-    answer = solver.check()
+    answer, deadline = z3.unknown, time.monotonic() + seconds
+    for solver, allowed in _attempts(writer.is_polynomial, bool(effort)):
+        milliseconds = int(1000 * min(allowed, deadline - time.monotonic()))
+        solver.set("timeout", max(1, milliseconds), "rlimit", effort)
+        solver.from_string(script)
+        if (answer := solver.check()) != z3.unknown or time.monotonic() > deadline:
+            break
     if answer != z3.sat:
         return "unsat" if answer == z3.unsat else "unknown"
     model = solver.model()
@@ -101,3 +102,24 @@ def satisfy(
         name: (value.approx(12) if z3.is_algebraic_value(value) else value).as_fraction()
         for name, value in values.items()
     }
+
+
+def _attempts(polynomial: bool, brief: bool) -> Iterator[tuple[Any, float]]:
+    """Solvers to try in turn, each with its seconds.
+
+    Of z3's two for polynomials the first is mostly far quicker, but not among many branches.
+    """
+    import z3
+
+    if not polynomial:
+        solver = z3.SimpleSolver()
+        solver.set("arith.solver", 2)  # the plain simplex, over twice as fast on nested medians
+        yield solver, math.inf
+        return
+    expand = z3.With("simplify", som=True)
+    cylindrical = z3.Then(
+        "simplify", "propagate-values", "solve-eqs", expand, "card2bv", "qfnra-nlsat"
+    )
+    for seconds in [0.25] if brief else (4.0**k for k in range(12)):
+        yield cylindrical.solver(), seconds
+        yield z3.SimpleSolver(), seconds / 2

@@ -1,11 +1,13 @@
 """What theorems and ratios share: tracing, asking z3, refuting and certifying."""
 
 import math
+import re
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from exactsp.certificates.proof_steps import NoProofError
@@ -16,6 +18,7 @@ from exactsp.core.results import Result, Verdict
 from exactsp.core.statements import Statement
 from exactsp.engines.check.cases import Case, Numbers, Raised
 from exactsp.engines.check.shrinking import samples, shrunk, weight
+from exactsp.engines.check.symmetry import ordering
 from exactsp.engines.prove.deciding import QUICK, on_integers, require_agreement
 from exactsp.kernel import InvalidError, UnreadableError
 from exactsp.kernel.budget import limited
@@ -30,11 +33,18 @@ Answer = tuple[Result, int]
 
 #: The real runs that come before z3, and those that stand in for it where it cannot answer.
 _FIRST_SAMPLES, _SAMPLES = 21, 1400
+#: z3's steps on a formula before symmetry is sought.
+_DIRECT = 300_000
 _FLOATS = "It fails on some values, but it computes in floats, so rounding may be the cause."
 
 
 class Undecided(Exception):
     """z3 has no answer that can be used. The text says why."""
+
+
+def _untraced(cause: Untraceable) -> str:
+    lead = "Out of time" if isinstance(cause, OutOfTime) else "No proof is possible"
+    return re.sub(r"\breport(s?)\b", r"variable\1", f"{lead}: {cause}.")
 
 
 class Question(ABC):
@@ -44,7 +54,10 @@ class Question(ABC):
         self.statement, self.seconds, self.certify = statement, seconds, certify
         self.cases = [Case(statement, k, finite) for k, finite in enumerate(statement.cases())]
         self.names = [f"y{i}" for i in range(len(statement.unknowns))]
+        self.variables = list(map(Linear.variable, self.names))
         self.programs: list[Program] = []
+        #: For each case that has been hard, the order that its variables may be taken in.
+        self._orders: dict[Case, Condition] = {}
 
     @abstractmethod
     def result(self, verdict: Verdict, reason: str = "") -> Result: ...
@@ -83,8 +96,7 @@ class Question(ABC):
             self._sample(trials)
             yield from self.decide()
         except (Untraceable, Undecided) as cause:
-            lead = "Out of time" if isinstance(cause, OutOfTime) else "No proof is possible"
-            reason = str(cause) if isinstance(cause, Undecided) else f"{lead}: {cause}."
+            reason = str(cause) if isinstance(cause, Undecided) else _untraced(cause)
             yield self.result("unknown", reason), 0
             if not isinstance(cause, Rounds):
                 try:
@@ -94,20 +106,33 @@ class Question(ABC):
                 else:
                     yield self.result("unknown", f"{reason} Sampling found no counterexample."), 0
 
-    def _sample(self, trials: Any) -> None:
+    def _sample(self, trials: Iterable[Numbers]) -> None:
         for numbers in trials:
             for case in self.cases:
                 if raised := case.failure(numbers):
                     raise raised
 
-    def encoded(self, case: Case, *outputs: int) -> Encoding:
-        """The case's program, with no step but those that its fault and these outputs need."""
+    def program(self, case: Case) -> Program:
+        """As it is searched and certified: a theorem's needs no output."""
         program = self.programs[case.number]
-        needed = replace(program, output=tuple(program.output[k] for k in outputs)).pruned()
-        return needed.encode(list(map(Linear.variable, self.names)), "t")
+        return program if self.statement.is_ratio else replace(program, output=()).pruned()
 
-    def solve(self, formula: Condition, wanted: list[str] | None = None) -> Model | None:
-        model = satisfy(formula, self.names if wanted is None else wanted, self.left)
+    def encoded(self, case: Case) -> Encoding:
+        return self.program(case).encode(self.variables, "t")
+
+    def solve(self, case: Case, formula: Condition, wanted: Sequence[str] = ()) -> Model | None:
+        """For a formula in the fault and outputs of `encoded`. Symmetry helps with a hard one."""
+        if case not in self._orders:
+            model = satisfy(formula, wanted or self.names, self.left, _DIRECT)
+            if model != "unknown":
+                return None if model == "unsat" else model
+            tuples = [name.partition("[")[0] for name in self.statement.unknowns]
+            places = (i for i, (a, b) in enumerate(pairwise(tuples)) if a == b)
+            self._orders[case] = ordering(self.program(case), self.encoded(case), places, self.left)
+        return self.solve_as_it_is(formula & self._orders[case], wanted)
+
+    def solve_as_it_is(self, formula: Condition, wanted: Sequence[str] = ()) -> Model | None:
+        model = satisfy(formula, wanted or self.names, self.left)
         if model == "unknown":
             raise Undecided(
                 f"z3 ran out of time: allow more than {self.seconds:g} s with --timeout."
@@ -125,7 +150,7 @@ class Question(ABC):
 
     def rule_out(self, case: Case, formula: Condition) -> None:
         """Raise Raised at values that meet the formula, on which a real run must fail."""
-        if (model := self.solve(formula)) is None:
+        if (model := self.solve(case, formula)) is None:
             return
         raised = case.failure(self.numbers(model))
         raised = raised or case.failure(self.on_a_grid(formula, self.numbers(model)))
@@ -141,7 +166,7 @@ class Question(ABC):
         """Refute at once, and then again with smaller values."""
         case, first = raised.case, raised
         if isinstance(raised.__cause__, Untraceable):
-            reason = f"No proof is possible: {raised.__cause__}."
+            reason = _untraced(raised.__cause__)
 
         def alike(numbers: Numbers) -> bool:
             again = case.failure(numbers)
@@ -169,7 +194,7 @@ class Question(ABC):
     def _refuted(self, raised: Raised, reason: str, certify: bool) -> Answer:
         case, certificate = raised.case, None
         if certify and self.programs and not self.is_polynomial:
-            program = replace(self.programs[case.number], output=()).pruned()
+            program = replace(self.program(case), output=())
             certificate = failure_certificate(self.statement, case.finite, program, raised.numbers)
         refuted = self.result("refuted", reason and f"{reason} Sampling found this counterexample.")
         return replace(refuted, witness=raised.witness(), certificate=certificate), case.number
@@ -179,7 +204,9 @@ class Question(ABC):
         basis, route = summed_up(program.basis for program in self.programs)
 
         def by(how: str, **more: Any) -> Answer:
-            return replace(result, reason=f"{how} {route}", basis=basis, **more), number
+            return replace(
+                result, reason=f"{how} {route} {result.reason}".strip(), basis=basis, **more
+            ), number
 
         if bound == math.inf:
             yield by("An infinite ratio has no certificate: its witness shows it.")
@@ -188,9 +215,7 @@ class Question(ABC):
             yield by("By z3, with no certificate, since the statement is not piecewise linear.")
             return
         yield by("By z3, with no certificate." if self.certify else "By z3.")
-        programs = self.programs
-        if bound is None:
-            programs = [replace(program, output=()).pruned() for program in programs]
+        programs = list(map(self.program, self.cases))
         try:
             with limited(math.inf if self.certify else QUICK):
                 proof = theorem_certificate(self.statement, programs, bound, not self.certify)

@@ -23,10 +23,12 @@ from exactsp.geometry.linalg import ONE, ZERO, to_fractions, to_q
 from exactsp.geometry.lp import Optimal, linear_program
 from exactsp.programs.pieces import piece, variables_of
 from exactsp.programs.smt import Model, satisfy
-from exactsp.programs.terms import Condition, Linear
+from exactsp.programs.terms import Condition, Linear, differ
 
 #: A polynomial ratio's bracket is narrowed to this share of its size, if its ends are no larger.
 _WIDTH, _LARGEST = Fraction(1, 10**6), 10**12
+
+_NO_REPLAY = "z3's values did not replay on the real function."
 
 
 class Record(NamedTuple):
@@ -70,7 +72,7 @@ class Ratio(Question):
 
     def _parts(self, case: Case) -> tuple[Condition, Linear, Linear]:
         """That the assumptions are met, and the cost and the least."""
-        run = self.encoded(case, 0, 1, 2)
+        run = self.encoded(case)
         assumed, cost, least = run.output
         return run.conditions & (assumed > 0), cost, least
 
@@ -79,9 +81,10 @@ class Ratio(Question):
             run, (assumed, cost, least) = self.encoded(case), self._parts(case)
             self.rule_out(case, run.conditions & run.faulty)
             self.rule_out(case, assumed & ((least < 0) | ((least == 0) & (cost < 0))))
-        for numbers in samples(self.statement, 21):
+        for numbers in samples(self.statement, 200 // len(self.cases) + 3, tame=True):
             for case in self.cases:
                 self._try(case, numbers)
+        unfinished = ""
         try:
             yield from self._bisect() if self.is_polynomial else self._climb()
         except Undecided as cause:
@@ -90,10 +93,11 @@ class Ratio(Question):
                 return
             if self._upper is None:
                 raise
+            unfinished = str(cause)
         assert self._record and self._upper is not None
-        yield next(self.proved(*self._shown("proved"), self._upper))
+        yield next(self.proved(*self._shown("proved", unfinished), self._upper))
         self._simplify()
-        yield from self.proved(*self._shown("proved"), self._upper)
+        yield from self.proved(*self._shown("proved", unfinished), self._upper)
 
     def _try(self, case: Case, numbers: Numbers) -> None:
         """Keep these values if a real run shows that they beat the record, or attain it."""
@@ -117,11 +121,11 @@ class Ratio(Question):
                 formula, (_, cost, least) = self._past(case, old), self._parts(case)
                 names = list(dict.fromkeys([*self.names, *variables_of(formula)]))
                 names += {*cost.terms, *least.terms} - set(names)
-                if (model := self.solve(formula, names)) is None:
+                if (model := self.solve(case, formula, names)) is None:
                     break
                 self._try(case, self.numbers(model))
                 if not self._record or self._record.ratio == old:
-                    raise Undecided("z3's values did not replay on the real function.")
+                    raise Undecided(_NO_REPLAY)
                 if least.at(model):
                     self._to_the_edge(case, model)
                 yield self._shown("unknown")
@@ -155,7 +159,8 @@ class Ratio(Question):
         if scale:
             edge = tuple(v / scale for v in far)
             line = edge, tuple(v - e for v, e in zip(inside, edge, strict=True)), Fraction(0)
-        ratio = _limit(case, *line)
+        if (ratio := _limit(case, *line)) is None:
+            raise Undecided(_NO_REPLAY)
         assert self._record
         if ratio > self._record.ratio:
             self._record = Record(ratio, case, inside, line)
@@ -165,7 +170,7 @@ class Ratio(Question):
         """Simple fractions are tried between the halvings, since one is often the answer."""
         for case in self.cases:
             for formula in (self._past(case, None), self._past(case, math.inf, reach=True)):
-                if (model := self.solve(formula)) is not None:
+                if (model := self.solve(case, formula)) is not None:
                     self._replay(case, formula, model)
                     if not self._record:
                         raise Undecided("No rational values were found to meet its assumptions.")
@@ -196,7 +201,7 @@ class Ratio(Question):
 
     def _exceeded(self, bound: Fraction, reach: bool = False) -> bool:
         for case in self.cases:
-            if (model := self.solve(formula := self._past(case, bound, reach))) is not None:
+            if (model := self.solve(case, formula := self._past(case, bound, reach))) is not None:
                 self._replay(case, formula, model)
                 return True
         return False
@@ -222,17 +227,44 @@ class Ratio(Question):
         if not (record := self._record).line:
             small = shrunk(record.numbers, lambda numbers: record.case.ratio(numbers) == ratio)
             self._record = record._replace(numbers=small)
+            return
+        (base, direction, limit), case, n = record.line, record.case, len(self.names)
+        small = shrunk(base + direction, lambda v: _limit(case, v[:n], v[n:], limit) == ratio)
+        if self._is_affine(case, small[:n], small[n:], limit):
+            self._record = Record(
+                ratio, case, _along(small[:n], small[n:], 1), (small[:n], small[n:], limit)
+            )
+
+    def _is_affine(self, case: Case, base: Numbers, direction: Numbers, limit: Extended) -> bool:
+        """Whether all of a line meets the assumptions, with an affine cost and least."""
+        t, program = Linear.variable("t"), self.programs[case.number]
+        run = program.encode([t * d + b for b, d in zip(base, direction, strict=True)], "t")
+        starts, slopes = _affine(case, base, direction)
+        wrong = differ(
+            run.output, [t * slope + start for start, slope in zip(starts, slopes, strict=True)]
+        )
+        inside = t >= 0 if limit else (t > 0) & (t <= 1)
+        return satisfy(run.conditions & inside & wrong, [], self.left, EFFORT) == "unsat"
 
 
-def _limit(case: Case, base: Numbers, direction: Numbers, limit: Extended) -> Extended:
-    """The ratio's limit along a line on which the cost and the least are affine, by real runs."""
-    steps = [Fraction(1), Fraction(1, 2), Fraction(10**9 if limit else Fraction(1, 10**9))]
-    runs = [case([b + t * d for b, d in zip(base, direction, strict=True)]) for t in steps]
-    slopes = [2 * (one - half) for one, half in zip(runs[0], runs[1], strict=True)]
-    starts = [one - slope for one, slope in zip(runs[0], slopes, strict=True)]
-    if runs[2] != [start + steps[2] * slope for start, slope in zip(starts, slopes, strict=True)]:
-        raise Undecided("z3's values did not replay on the real function.")
-    return quotient(*(slopes if limit else starts)[1:])
+def _along(base: Numbers, direction: Numbers, t: Fraction | int) -> Numbers:
+    return tuple(b + t * d for b, d in zip(base, direction, strict=True))
+
+
+def _affine(case: Case, base: Numbers, direction: Numbers) -> tuple[Numbers, Numbers]:
+    """The outputs at t = 0 and their slopes, if they are affine along a line, by two real runs."""
+    one, half = (case(_along(base, direction, t)) for t in (1, Fraction(1, 2)))
+    slopes = tuple(2 * (a - b) for a, b in zip(one, half, strict=True))
+    return _along(tuple(one), slopes, -1), slopes
+
+
+def _limit(case: Case, base: Numbers, direction: Numbers, limit: Extended) -> Extended | None:
+    """The ratio's limit along such a line. None if a third run, far along it, does not agree."""
+    (starts, slopes), t = _affine(case, base, direction), Fraction(10) ** (30 if limit else -30)
+    _, cost, least = slopes if limit else starts
+    far = tuple(case(_along(base, direction, t)))
+    agrees = far == _along(starts, slopes, t) and starts[0] == far[0] == 1 and far[2] > 0
+    return quotient(cost, least) if agrees and (least or cost > 0) else None
 
 
 def _simplest(low: Fraction, high: Extended) -> Fraction:

@@ -12,9 +12,10 @@ from exactsp.engines.check.cases import Numbers
 from exactsp.engines.replay import simpler, size
 
 
-def samples(statement: Statement, count: int) -> Iterator[Numbers]:
-    """Within the bounds: tied, generic, huge and tiny. Each variable is often in order."""
+def samples(statement: Statement, count: int, tame: bool = False) -> Iterator[Numbers]:
+    """Within the bounds, and often in order: tied, generic and, unless `tame`, huge and tiny."""
     random, scales = Random(0), [(1, 1), (2, 1), (4, 1), (9, 1), (9, 4), (10**12, 7), (99, 10**9)]
+    scales = scales[:3] if tame else scales
     domains = [domain for domain in statement.variables.values() if isinstance(domain, Reals)]
 
     def draw(domain: Reals, spread: int, divisor: int) -> Fraction:

@@ -1,6 +1,7 @@
 """Deciding a theorem: no values may raise, and some must reach an assertion."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from exactsp.core.results import Result, Verdict
 from exactsp.engines.check.questions import Answer, Question
@@ -27,7 +28,9 @@ class Theorem(Question):
     def _somewhere(self, output: int) -> bool:
         """Whether some values make that output 1. A sample mostly does, which spares z3."""
         runs = (p.run(numbers) for numbers in samples(self.statement, 21) for p in self.programs)
-        formulas = (self.encoded(case, output) for case in self.cases)
+        needed = (replace(p, output=(p.output[output],)).pruned() for p in self.programs)
+        formulas = (program.encode(self.variables, "t") for program in needed)
         return any(run and run[output] for run in runs) or any(
-            self.solve(run.conditions & (run.output[0] > 0)) is not None for run in formulas
+            self.solve_as_it_is(run.conditions & (run.output[0] > 0)) is not None
+            for run in formulas
         )

@@ -57,6 +57,8 @@ def _drawing_all(m: Machine, real: Any, /, *arguments: Any, **options: Any) -> A
     ours = real in (median, kth)
     if arguments and (ours or type(arguments[0]) is Stream):
         arguments = collect(m, arguments[0], hold=True), *arguments[1:]
+    if real is math.prod and len(arguments) == 1 and not options and is_symbolic(m, arguments):
+        return m.call(prelude.reduce, operator.mul, arguments[0], 1)
     return (on_reports if ours else native)(m, real, *arguments, **options)
 
 
