@@ -4,12 +4,13 @@ import os
 import platform
 import sys
 
-from benchmarks import efficiency, fits, proofs, reach, sweeps
+from benchmarks import efficiency, fits, proofs, reach, statements, sweeps
 
 GROUPS = {
     "proofs": proofs.rows,
     "reach": proofs.reach,
     "functions": reach.rows,
+    "statements": statements.rows,
     "sweeps": sweeps.rows,
     "fits": fits.rows,
     "efficiency": efficiency.rows,

@@ -11,8 +11,6 @@ from exactsp.core.statements import Statement, as_range
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
-_SECONDS = 60
-
 
 def theorem(*misplaced: Any, **variables: Any) -> Decorator:
     """State that the function's assertions hold for all values of these variables.
@@ -62,9 +60,10 @@ def _marking(kind: str, misplaced: tuple[Any, ...], variables: dict[str, Any]) -
             __tracebackhide__ = True
             if len(arguments) + len(options) > len(others.parameters):
                 return function(*arguments, **options)
-            from exactsp.commands.check import decide
+            from exactsp.commands.check import check, decide
 
-            if not (result := decide(statement(*arguments, **options), _SECONDS)).holds:
+            seconds = (check.__kwdefaults__ or {})["timeout"]
+            if not (result := decide(statement(*arguments, **options), seconds)).holds:
                 raise AssertionError(str(result))
             return None
 

@@ -1,9 +1,9 @@
 """A statement at one choice of its finite variables, as a function of its real numbers."""
 
-import contextlib
 import inspect
 import math
 from collections.abc import Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
@@ -80,10 +80,10 @@ class Case:
         function = self.statement.function
         return getattr(inspect.unwrap(getattr(function, "func", function)), "__code__", None)
 
-    def __call__(self, numbers: Sequence[Any]) -> list[Any]:
+    def __call__(self, numbers: Sequence[Any], watch: bool = True) -> list[Any]:
         """1, and then the cost and the least, or for a theorem whether it reached an assertion.
 
-        Where an assumption is false they are all 0.
+        Where an assumption is false they are all 0. It is quicker not to `watch` for assertions.
         """
         is_ratio, run = self.statement.is_ratio, ACTIVE.get()
         call = partial(self.statement.function, **self.values(numbers))
@@ -95,7 +95,7 @@ class Case:
         try:
             if not all(low <= v <= high for low, v, high in bounds):
                 raise Unmet
-            with contextlib.nullcontext() if is_ratio else noting_assertions(file) as reached:
+            with noting_assertions(file) if watch and not is_ratio else nullcontext() as reached:
                 answer = call()
         except Unmet:
             return [Fraction(0)] * (2 + is_ratio)
@@ -120,7 +120,7 @@ class Case:
     def failure(self, numbers: Numbers) -> Raised | None:
         """From a real run."""
         try:
-            self.ratio(numbers) if self.statement.is_ratio else self(numbers)
+            self.ratio(numbers) if self.statement.is_ratio else self(numbers, watch=False)
         except Raised as raised:
             return raised
         return None

@@ -32,7 +32,7 @@ from exactsp.tracing.tracer import trace
 Answer = tuple[Result, int]
 
 #: The real runs that come before z3, and those that stand in for it where it cannot answer.
-_FIRST_SAMPLES, _SAMPLES = 21, 1400
+_FIRST_SAMPLES, _SAMPLES = 28, 1400
 #: z3's steps on a formula before symmetry is sought.
 _DIRECT = 300_000
 _FLOATS = "It fails on some values, but it computes in floats, so rounding may be the cause."
@@ -90,10 +90,10 @@ class Question(ABC):
         trials, source = list(samples(self.statement, _FIRST_SAMPLES)), self.statement
         try:
             template = [None] * len(self.names)
-            self.programs = trace(self.cases, source, template, self.left, trials[:7], True)
+            self.programs = trace(self.cases, source, template, self.left, trials[:4], True)
             for program in self.programs:
                 require_agreement(program)
-            self._sample(trials)
+            self._sample(trials if self.is_polynomial else trials[:4])
             yield from self.decide()
         except (Untraceable, Undecided) as cause:
             reason = str(cause) if isinstance(cause, Undecided) else _untraced(cause)

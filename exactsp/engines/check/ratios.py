@@ -273,10 +273,16 @@ def _simplest(low: Fraction, high: Extended) -> Fraction:
     >>> _simplest(Fraction(141, 100), Fraction(3, 2)), _simplest(Fraction(3, 2), Fraction(2))
     (Fraction(10, 7), Fraction(3, 2))
     """
-    if math.ceil(low) < high:
-        return Fraction(math.ceil(low))
-    # The same question of the reciprocals, whose lower end is open; a nudge closes it.
-    whole = math.floor(low)
-    near, far = 1 / (Fraction(high) - whole), 1 / (low - whole)
-    nudge = (far - near) / 10**9
-    return min(low, whole + 1 / _simplest(near + nudge, far), key=lambda v: v.denominator)
+    whole = math.ceil(low)
+    if whole < high:
+        return Fraction(whole)
+    # Down the Stern-Brocot tree, from the whole numbers on either side, a run of steps at a time.
+    (a, b), (c, d), top = (whole - 1, 1), (whole, 1), Fraction(high)
+    while not low <= (middle := Fraction(a + c, b + d)) < top:
+        if middle < low:
+            steps = math.ceil((low * b - a) / (c - low * d)) - 1
+            a, b = a + steps * c, b + steps * d
+        else:
+            steps = math.floor((c - top * d) / (top * b - a))
+            c, d = c + steps * a, d + steps * b
+    return middle
