@@ -1,4 +1,5 @@
 import copy
+import itertools
 import json
 import os
 import shutil
@@ -177,10 +178,8 @@ def as_mechanism(spec):
     """The library's own mechanism for a certificate's statement of one."""
     options = {key: value for key, value in spec.items() if key != "name"}
     if spec["name"] == "program":
-        steps = [
-            [s[0], as_mechanism(s[1]) if s[0] == "call" else s[1], *s[2:]] for s in spec["steps"]
-        ]
-        return lambda x, y: interpret(spec | {"steps": steps}, y)
+        program = runnable(spec)
+        return lambda x, y: interpret(program, y)
     if spec["name"] == "table":
         return lambda x, y: next(
             list(map(F, out)) for ys, out in spec["rows"] if tuple(map(F, ys)) == y
@@ -192,6 +191,23 @@ def as_mechanism(spec):
             getattr(exactsp, t["name"])(*list(t.values())[1:]) for t in spec["regularizer"]
         ]
     return getattr(exactsp, spec["name"])(**options)
+
+
+def runnable(program):
+    steps = [
+        [s[0], as_mechanism(s[1]) if s[0] == "call" else s[1], *s[2:]] for s in program["steps"]
+    ]
+    return program | {"steps": steps}
+
+
+def fails_at(case, bound, y):
+    output = interpret(runnable(case), y)
+    if output is None or bound is None:
+        return output is None
+    assumed, cost, least = output
+    return assumed > 0 and (
+        least < 0 or (cost / least > F(bound) if least else cost > 0 or F(bound) < 1)
+    )
 
 
 def interpret(program, y):
@@ -217,6 +233,11 @@ def interpret(program, y):
 
 def is_true(kind, s):
     """Decide a statement without the kernel."""
+    if kind == "failure":
+        return fails_at(s["case"], None, list(map(F, s["values"])))
+    if kind == "theorem":
+        grid = itertools.product(map(F, (-1, 0, 1, 3)), repeat=len(s["variables"]))
+        return not any(fails_at(case, s["ratio"], y) for y in grid for case in s["cases"])
     if kind.endswith("separable"):
         return separable(s["points"], s["sets"]).holds == (kind == "separable")
     rule = as_mechanism(s["mechanism"])
@@ -323,7 +344,7 @@ def test_damage_never_gets_a_falsehood_accepted(name):
                 ("proof-program", "statement/mechanism/fault", [], "object of coefficients"),
             ]
         ),
-        (json.dumps(edited("v1-fit-l1", "format", 3)).encode(), "from 1 to 2"),
+        (json.dumps(edited("v1-fit-l1", "format", 4)).encode(), "from 1 to 3"),
         (json.dumps(edited("v1-fit-l1", "statement/y/0", "1" * 5000)).encode(), "digits"),
         (json.dumps(edited("v1-fit-l1", "statement/y/0", "1e999999999")).encode(), "exact number"),
         (json.dumps(edited("v1-fit-l1", "statement/y/0", "1/0")).encode(), "exact number"),
