@@ -1,16 +1,24 @@
 """No past of a function is left untried: not its caches', its imports' or another trace's."""
 
+import dataclasses
 import decimal
 import functools
+import logging
+import numbers
+import operator
+import reprlib
 import sys
+import types
+import typing
+import warnings
 from fractions import Fraction as F
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from exactsp import audit, median, prove
-from tests.tracing.support import agrees, refusal
+from exactsp import InputError, audit, median, prove
+from tests.tracing.support import agrees, load, refusal
 
 REPORTS, MEMO, NOTED = [], {}, []
 TABLE = pd.DataFrame({"weight": [1, 2]})
@@ -55,8 +63,58 @@ def note(x):
 
 
 def notes_on_a_miss(x, y):
-    note(x)
-    return (y[0],)
+    """Every call leaves the list empty."""
+    NOTED.clear()
+    note(x if y[0] > 0 else None)
+    return (y[len([NOTED.pop() for _ in NOTED])],)
+
+
+@functools.cache
+def first(x):
+    return 0
+
+
+WRAPPED = functools.cache(functools.partial(first))
+
+
+def keeps_both(x, y):
+    return (y[MEMO.setdefault(x, first(x))],)
+
+
+ROOT = [np.sqrt]
+
+
+def switches_roots(x, y):
+    """The two have one name."""
+    chosen = y[int(np.iscomplexobj(ROOT[0](-np.ones(1))))]
+    if y[0] == 12345:
+        ROOT[0] = np.emath.sqrt
+    return (chosen,)
+
+
+@dataclasses.dataclass
+class Pool(typing.Generic[typing.AnyStr]):
+    report: F
+    calls = 0
+
+    @classmethod
+    def first(cls, y):
+        cls.calls += 1
+        return y[:1]
+
+
+Reports, RULES = Pool[str], types.ModuleType("rules")
+
+
+def renames(x, y):
+    renames.__doc__ = "called"
+    return y[:1]
+
+
+def asks_the_log(x, y):
+    if y[0] == 360:
+        logging.warning("a full turn")
+    return (y[len(logging.getLogger().handlers) % 2],)
 
 
 @pytest.mark.parametrize(
@@ -65,10 +123,21 @@ def notes_on_a_miss(x, y):
         (forgets_to_clear, "uses cache_clear"),
         (evicts, "uses third, whose cache loses entries"),
         (counts_on_a_table, "keeps state in calls"),
-        (notes_on_a_miss, "keeps state in"),
+        (notes_on_a_miss, "from inside a cached function"),
+        (keeps_both, "keeps state in"),
+        (lambda x, y: (y[WRAPPED(x)],), "other than a function"),
+        (asks_the_log, "uses handlers"),
+        (lambda x, y: Reports.first(y), "keeps state in Reports"),
+        (lambda x, y: (y[0] + 0 * len(first.__annotations__),), "with __annotations__"),
+        (lambda x, y: [field.type(y[0]) for field in dataclasses.fields(Pool)], "uses type"),
+        (lambda x, y: (operator.methodcaller("fi" + "rst"[: len(x) + 1], y)(RULES),), "by name"),
+        (renames, "with __doc__"),
+        (switches_roots, "keeps state in ROOT"),
+        (lambda x, y: (y[0] + 0 * bool(numbers.Real.register(int)),), "uses register"),
         (lambda x, y: (y[decimal.ExtendedContext.prec % 2],), "uses decimal.ExtendedContext"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:invalid value")
 def test_hidden_state_is_refused(function, cause):
     assert cause in refusal(function, 2)
 
@@ -107,6 +176,42 @@ def test_a_librarys_submodule_is_judged_though_it_is_not_loaded():
         return (y[util.guess_scheme({}) == "http"],)
 
     assert "uses guess_scheme" in refusal(rule, 2)
+
+
+def test_a_users_module_with_a_librarys_name_is_walked():
+    source = "CALLS = []\ndef pick(y):\n    CALLS.append(0)\n    return y[0]"
+    pick = load(source, "_scipy.py", {"__name__": "_scipy"})["pick"]
+    assert "keeps state in CALLS" in refusal(lambda x, y: (pick([0]),), 2)
+
+
+def test_a_users_function_that_was_put_into_a_library_is_walked(monkeypatch):
+    monkeypatch.setattr(np, "first", Pool.first, raising=False)
+    assert "keeps state in np.first" in refusal(lambda x, y: np.first(y), 2)
+
+
+def test_a_warning_that_is_no_text_may_raise():
+    def rule(x, y):
+        for i, message in enumerate(["low", "low", ["low"]]):
+            if y[i] == -999:
+                warnings.warn(message, stacklevel=1)
+        return (y[0],)
+
+    with pytest.raises(InputError, match="raised TypeError"), warnings.catch_warnings():
+        warnings.simplefilter("default")
+        prove(rule, 3)
+
+
+class Gap:
+    def __init__(self, size):
+        self.size = size
+
+    @reprlib.recursive_repr()
+    def __repr__(self):
+        return str(1 / self.size)
+
+
+def test_printing_runs_a_wrapped_repr():
+    assert "runs code to make its text" in refusal(lambda x, y: print(Gap(y[0] - 99)) or y[:1], 2)
 
 
 def alerted(x, y):
