@@ -19,7 +19,7 @@ def add_table_options(parser: ArgumentParser) -> None:
     table("--encoding", help="default: UTF-8, UTF-16 or Windows-1252, as detected")
     table("--sheet", help="the sheet of a workbook")
     table("--header", choices=("yes", "no"), help="is the first row names? (default: detected)")
-    table("--skip", type=int, default=0, metavar="N", help="pass over the first N lines")
+    table("--skip", type=int, metavar="N", help="pass over the first N lines (default: detected)")
     table(
         "--footer",
         type=int,

@@ -40,7 +40,7 @@ def read_table(
     encoding: str | None = None,
     sheet: str | None = None,
     header: bool | None = None,
-    skip: int = 0,
+    skip: int | None = None,
     footer: int | None = None,
     drop_missing: bool = False,
 ) -> Table:
@@ -64,14 +64,14 @@ class Options:
     encoding: str | None
     sheet: str | None
     header: bool | None
-    skip: int
+    skip: int | None
     footer: int | None
     drop_missing: bool
 
     def __post_init__(self) -> None:
         if self.decimal is not None:
             look_up("decimal mark", self.decimal, dict.fromkeys(".,"))
-        whole(self.skip, "--skip")
+        whole(self.skip or 0, "--skip")
         whole(self.footer or 0, "--footer")
 
     @property
@@ -99,14 +99,18 @@ def _agents(source: Any, o: Options) -> Grid:
     if is_frame(source):
         grid = sources.frame_grid(source)
     else:
-        grid = sources.file_grid(source, o.delimiter, o.encoding, o.sheet, int(o.skip))
+        grid = sources.file_grid(source, o.delimiter, o.encoding, o.sheet, int(o.skip or 0))
         margins.drop_rules(grid)
         margins.drop_side_block(grid, o.named)
-        headers.take_header(grid, o.header, o.named)
+        headers.take_header(grid, o.header, o.named, titled=o.skip is None)
         margins.drop_comments(grid)
-    margins.drop_footer(grid, int(o.footer or 0))
-    headers.drop_units(grid)
-    margins.drop_closing_text(grid)
+    grid.below = 0
+    if o.header is None:
+        headers.drop_units(grid)
+    if o.footer is None:
+        margins.drop_closing_text(grid)
+    else:
+        margins.drop_footer(grid, int(o.footer))
     margins.drop_side_remarks(grid)
     margins.require_rectangle(grid)
     return grid
@@ -116,8 +120,8 @@ def _table(grid: Grid, o: Options, need_y: bool) -> Table:
     values.spell_out_truths(grid)
     roles = choose_columns(grid, o.y, o.x, need_y)
     values.settle_decimal_mark(grid, roles.used, o.decimal)
-    if o.footer is None:
-        summaries.drop_summaries(grid, roles)
+    if o.footer is None and roles.used:
+        summaries.drop_summaries(grid, roles.used)
     if o.drop_missing:
         values.drop_incomplete_rows(grid, roles.used)
     numbers = values.read_numbers(grid, roles.used)

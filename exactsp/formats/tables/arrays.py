@@ -16,7 +16,6 @@ from exactsp.formats.tables import Table
 from exactsp.formats.tables.cells import is_missing
 from exactsp.formats.tables.columns import Kind, classify, find_columns
 from exactsp.formats.tables.grid import SAMPLE, Grid, row_numbers
-from exactsp.formats.tables.row_numbers import may_name_rows
 from exactsp.formats.tables.sources import frame_grid
 
 
@@ -52,7 +51,7 @@ def _different_indexes(points: Any, values: Any) -> list[str]:
 
 
 def _row_numbers_among(frame: Any) -> list[str]:
-    if len(frame) == 0 or frame.shape[1] < 2 or not any(map(may_name_rows, _names(frame))):
+    if len(frame) == 0 or frame.shape[1] < 2:
         return []
     grid = frame_grid(frame.head(SAMPLE))
     return [

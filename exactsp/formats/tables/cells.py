@@ -2,12 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from exactsp.formats.tables.spellings import undress
+from exactsp.formats.tables.spellings import TRUTHS, undress
 
 _MISSING = frozenset(
-    {"", "-", "--", "\u2013", "\u2014", ".", "..", "?", "\\n", "missing", "none", "null"}
+    {"", "-", "--", "\u2013", "\u2014", ".", "..", ":", "?", "\\n", "missing", "none", "null"}
     | {"na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "-nan", "nat"}
     | {f".{letter}" for letter in "_abcdefghijklmnopqrstuvwxyz"}  # of SAS and Stata
 )
@@ -21,6 +21,15 @@ _INFINITE = re.compile(r"[-+\u2212]?(?:inf|infinity|\u221e)", re.IGNORECASE).ful
 _QUALIFIED = re.compile(
     r"[<>=~\u2248\u2264\u2265\s]*[-+\u2212]?[.,]?\d[\d.,\s]*(?:[^\d:)\]][^\d]*[23]?)?"
 ).fullmatch
+#: As in 1st, 2nd class, 1A and 12b. The letters that are left out are units.
+_CODE = re.compile(r"\d+(?:(?i:st|nd|rd|th)\b.*|[A-JO-UXYZa-f])").fullmatch
+_UNIT = r"""(?:
+      [kMGdcmu\u00b5\u03bcn]?(?:[mgslLNJWV]|Hz|Pa|Wh|mol|bar|cal) | [%$\u20ac\u00a3\u00b0].{0,4} | [CFKh]
+    | ha|hr|min|sec|yr|in|ft|mi|lbs?|oz|mp[gh]|pp[mb]|psi|rpm|hp|mmHg|deg.*|USD|EUR|GBP|CHF
+    | (?i:unit|percent|count|year|month|week|day|hour|minute|second|dollar|euro|pound|mile|tonne
+        |inche|(?:kilo|centi|milli)?(?:gram|met(?:er|re)|lit(?:er|re))|thousand|million)s?
+)\^?-?[123\u00b2\u00b3]?"""
+_UNITS = re.compile(rf"{_UNIT}(?:[/*\s].+)? | \(.*\) | \[.*\] | <[a-z]+>", re.VERBOSE).fullmatch
 
 _YEAR, _MONTH = r"(?:1[6-9]|2[01])\d\d", r"(?:0?[1-9]|1[0-2])"
 _MONTH_NAME = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
@@ -78,7 +87,31 @@ def is_text(cell: str) -> bool:
 
 def is_label(cell: str) -> bool:
     """Whether it is text, and no measurement such as "12 kg" or "<5"."""
-    return is_text(cell) and (is_date(cell) or not _QUALIFIED(cell))
+    return is_text(cell) and bool(is_date(cell) or _CODE(cell) or not _QUALIFIED(cell))
+
+
+def is_name(cell: str) -> bool:
+    """Whether it could head a column, as "age" or "100m" could, and "<5" or "NA" could not."""
+    if cell == "Na":  # sodium
+        return True
+    return cell.lower() not in TRUTHS and (is_label(cell) or (is_text(cell) and _is_worded(cell)))
+
+
+def _is_worded(cell: str) -> bool:
+    return cell[0].isdigit() and (cell[-1].isalpha() or cell[-1] == "+")
+
+
+def is_unit(cell: str) -> bool:
+    """Whether it is a common unit of measurement, or stands in brackets as units do."""
+    return bool(_UNITS(cell))
+
+
+def is_comment(cells: Sequence[str], numeric: Sequence[int]) -> bool:
+    """Whether a row starts with #, and could be no agent with numbers in the `numeric` columns."""
+    if not re.match(r"#(?!\d)", cells[0]) or not is_text(cells[0]):
+        return False
+    entries = [cells[k] for k in numeric if k < len(cells) and cells[k]]
+    return not entries or any(map(is_name, entries))
 
 
 def count_numbers(cells: Iterable[str]) -> int:

@@ -42,8 +42,6 @@ class Kind(Enum):
 class Roles:
     xs: list[int]
     y: int | None
-    #: Of every column.
-    kinds: list[Kind]
 
     @property
     def used(self) -> list[int]:
@@ -60,16 +58,19 @@ def choose_columns(grid: Grid, y: Any, x: Any, need_y: bool) -> Roles:
     for k in named:
         if kinds[k] is Kind.DATES and not all(map(str.isdigit, _entries(grid, k))):
             raise InputError(f"{_dates(grid, k)}; number them in a column of their own")
+    for k in filter(grid.hidden.__contains__, range(grid.width)):
+        use = "was used as asked" if k in named else "is used only if --x or --y names it"
+        grid.note(f"column {grid.name(k)} is hidden in the sheet, and {use}")
     open_roles = (xs is None) + (need_y and response is None)
     if open_roles:
-        rest = [k for k in range(grid.width) if k not in named]
+        rest = [k for k in range(grid.width) if k not in named and k not in grid.hidden]
         free = _measurements(grid, kinds, rest, open_roles, need_x=xs is None)
         if response is None:
             response = _default_response(grid, kinds, free, others_used=xs is None)
         if xs is None:
             xs = [k for k in free if k != response]
             _doubt_predictors(grid, xs)
-    return Roles(xs or [], response, kinds)
+    return Roles(xs or [], response)
 
 
 def find_columns(grid: Grid, x: Any) -> list[int]:
@@ -125,12 +126,8 @@ def _kind(grid: Grid, k: int) -> Kind:
         return Kind.TRUTHS
     if _are_dates(entries, grid.heading(k)):
         return Kind.DATES
-    mostly_labels = 2 * sum(map(is_label, entries)) > len(entries)
-    return (
-        Kind.LABELS
-        if mostly_labels and 4 * count_numbers(entries) <= len(entries)
-        else Kind.NUMBERS
-    )
+    mostly_labels = 2 * sum(map(is_label, entries)) > len(entries) >= 4 * count_numbers(entries)
+    return Kind.LABELS if mostly_labels else Kind.NUMBERS
 
 
 def _are_dates(entries: list[str], name: str) -> bool:
@@ -220,6 +217,8 @@ def _doubt_predictors(grid: Grid, xs: list[int]) -> None:
             cause = "has no name"
         elif k == xs[0] and name in ("", "X", "V1") and row_numbers.counts_rows(grid.column(k)):
             cause = "counts the rows"
+        elif row_numbers.may_number_rows(grid, k, k == xs[0]) and _entries(grid, k)[0].isdigit():
+            cause = "is named like row numbers"
         else:
             continue
         grid.note(f"column {grid.name(k)} {cause}, and was read as a predictor; --x names others")

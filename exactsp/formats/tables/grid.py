@@ -1,9 +1,9 @@
 """A table while it is being read."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import TypeVar
 
 from exactsp.core.errors import InputError, printable
@@ -34,8 +34,8 @@ class Grid:
     top: int = 0
     #: Whether that row goes on with empty cells.
     padded: bool = False
-    #: Whether the first column is known to name the rows.
-    has_row_names: bool = False
+    #: The columns that a workbook does not show.
+    hidden: Collection[int] = ()
     is_frame: bool = False
     #: A data frame's index, by row, where it is text.
     captions: dict[int, str] = field(default_factory=dict)
@@ -74,10 +74,8 @@ class Grid:
 
     def numeric_columns(self) -> list[int]:
         """Those in which numbers outnumber text, going by the first rows that have any."""
-        rows = [
-            cells[: self.width] for _, cells in self.rows[:SAMPLE] if any(map(is_number, cells))
-        ]
-        columns = enumerate(zip_longest(*rows, fillvalue=""))
+        rows = [cells for _, cells in self.rows[:SAMPLE] if any(map(is_number, cells))]
+        columns = enumerate(islice(zip_longest(*rows, fillvalue=""), self.width or None))
         return [k for k, cells in columns if sum(map(is_number, cells)) > sum(map(is_text, cells))]
 
     def place(self, positions: Collection[int]) -> str:
@@ -115,6 +113,11 @@ def row_numbers(lines: Sequence[int]) -> str:
 
 def filled(cells: Sequence[str]) -> list[str]:
     return [cell for cell in cells if cell]
+
+
+def pick(cells: Sequence[str], columns: Iterable[int]) -> list[str]:
+    """A row that ends early has blanks there."""
+    return [cells[k] if k < len(cells) else "" for k in columns]
 
 
 def extent(cells: Sequence[str]) -> int:

@@ -7,21 +7,20 @@ from exactsp.core.data import count
 from exactsp.core.errors import InputError, quoted
 from exactsp.formats.tables.cells import (
     count_numbers,
-    is_error,
-    is_missing,
+    is_comment,
+    is_name,
     is_number,
     is_text,
     name_key,
 )
-from exactsp.formats.tables.grid import SAMPLE, Grid, extent, filled
+from exactsp.formats.tables.grid import SAMPLE, Grid, extent, filled, pick
 
 _BOX = "".join(map(chr, range(0x2500, 0x2580)))
 _STROKES = "-=_+|:~` " + _BOX
 _RULE = re.compile(rf"---|===|___|~~~|```|==|:-|-:|[{_BOX}]").search
 _FENCE = re.compile(r"```\w*").fullmatch
-_CLOSING = re.compile(
-    r"(?:sources?|notes?|quelle|fuente)\b|[*\u2020\u00a9(\[]", re.IGNORECASE
-).match
+_CREDIT = re.compile(r"(?i)(?:source|note|quelle|fuente)s?\s*(?::|$)|[(\[]\d+ rows?\b").match
+_FOOTNOTE = re.compile(r"(?i)(?:source|note)s?\b|[*\u2020\u00a9(\[]").match
 
 
 def drop_rules(grid: Grid) -> None:
@@ -31,7 +30,7 @@ def drop_rules(grid: Grid) -> None:
         if cells[0][:1] in _STROKES and not cells[-1][-1:].isdigit():
             text = "".join(cells)
             # Short dashes are a rule under a header, and missing values anywhere else.
-            under_header = i == 1 and ("--" in cells or grid.delimiter == "|")
+            under_header = i == 1 and "-" in text and ("--" in cells or grid.delimiter == "|")
             drawn = not text.strip(_STROKES) and (under_header or any(map(_RULE, cells)))
             if drawn or _FENCE(text):
                 rules.append(i)
@@ -40,7 +39,6 @@ def drop_rules(grid: Grid) -> None:
             f"passed over the {'lines' if rules[1:] else 'line'} drawn in {grid.place(rules)}"
         )
         grid.drop(rules)
-        grid.below = 0
     grid.require_rows()
 
 
@@ -78,15 +76,9 @@ def _is_aside(rows: list[list[str]], gap: int, named: Sequence[str]) -> bool:
 
 
 def drop_comments(grid: Grid) -> None:
-    """Lines that start with #, unless they have the shape of an agent."""
-    comments = [
-        i
-        for i, (_, cells) in enumerate(grid.rows)
-        if cells[0][:1] == "#"
-        and not (is_missing(cells[0]) or is_error(cells[0]))
-        and (cells[0][1:2] in ("", " ") or not any(map(str.isdigit, cells[0])))
-        and (extent(cells) != grid.width or not count_numbers(cells))
-    ]
+    numeric = grid.numeric_columns()
+    marked = [i for i, (_, cells) in enumerate(grid.rows) if cells[0][:1] == "#"]
+    comments = [i for i in marked if is_comment(grid.rows[i][1], numeric)]
     if comments:
         grid.note(f"took {grid.place(comments)} for {'comments' if comments[1:] else 'a comment'}")
         grid.drop(comments)
@@ -102,18 +94,14 @@ def drop_footer(grid: Grid, rows: int) -> None:
 
 
 def drop_closing_text(grid: Grid) -> None:
-    """A source or footnotes under the table."""
+    """A source or footnotes under the table, and the lines without numbers that follow them."""
     numeric, start = grid.numeric_columns(), None
     for i in reversed(range(1, len(grid.rows))[-SAMPLE:]):
         cells = grid.rows[i][1]
-        if not any(cells):  # only in a data frame
-            continue
-        entries = [cells[k] for k in numeric if k < len(cells)]
-        if count_numbers(entries) == len(numeric) and _fits(grid, cells):
-            break
-        if _opens_closing_text(grid, i, entries):
+        figures = [cell for cell in filled(pick(cells, numeric)) if not is_name(cell)]
+        if any(cells) and _opens_closing_text(grid, i, numeric, len(figures)):
             start = i
-        elif 2 * count_numbers(cells) >= len(filled(cells)):
+        elif figures or 2 * count_numbers(cells) > len(filled(cells)):
             break
     if start is not None:
         text = quoted(" ".join(filled(grid.rows[start][1])))
@@ -122,30 +110,25 @@ def drop_closing_text(grid: Grid) -> None:
         grid.drop(closing)
 
 
-def _opens_closing_text(grid: Grid, i: int, entries: list[str]) -> bool:
-    """False for an agent whose `entries`, under the numeric columns, are missing or mistyped."""
+def _opens_closing_text(grid: Grid, i: int, numeric: list[int], figures: int) -> bool:
+    """False for a row that could be an agent, even one with values missing or mistyped."""
     line, cells = grid.rows[i]
     first, text = filled(cells)[0], " ".join(filled(cells))
-    if not is_text(first) or any(cell and is_missing(cell) for cell in entries):
+    fits = not grid.delimiter or len(cells) >= grid.width >= extent(cells)
+    if not is_text(first) or (fits and figures == len(numeric)):
         return False
-    misfit, words = not _fits(grid, cells), text.split()
-    if numbers := count_numbers(entries):
-        is_prose = misfit and len(words) > max(3, 2 * count_numbers(words))
-        return (
-            is_prose or sum(map(is_text, entries)) > numbers or bool(_CLOSING(text) and ":" in text)
-        )
-    blank_lines = line - grid.rows[0][0] - i
-    set_apart = 0 < blank_lines == line - grid.rows[i - 1][0] - 1
-    if set_apart or _CLOSING(text) or ": " in text or (misfit and len(words) > 1):
-        return True
-    if first in entries:  # where a number belongs
-        return len(filled(cells)) == 1 or len(words) > len(filled(cells))
-    return len(filled(cells)) == 1 and len(words) > 3
-
-
-def _fits(grid: Grid, cells: list[str]) -> bool:
-    """Whether the row has as many cells as the header. A workbook's rows always do."""
-    return not grid.delimiter or len(cells) >= grid.width >= extent(cells)
+    is_prose = " " in first if fits else " " in text
+    in_place_of_a_number = is_prose and first in pick(cells, numeric)
+    if figures or count_numbers(cells):
+        return bool(_CREDIT(text)) or (in_place_of_a_number and len(text.split()) > 2 * grid.width)
+    set_apart = 0 < line - grid.rows[0][0] - i == line - grid.rows[i - 1][0] - 1
+    is_alone = len(cells) == 1 < grid.width and not fits and is_prose
+    return (
+        bool(_CREDIT(text) or _FOOTNOTE(text))
+        or set_apart
+        or is_alone
+        or (in_place_of_a_number and (first == text or not fits))
+    )
 
 
 def drop_side_remarks(grid: Grid) -> None:

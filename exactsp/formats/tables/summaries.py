@@ -1,278 +1,180 @@
 """Rows of totals and averages, which are no agents.
 
-Arithmetic alone cannot tell: of the rows (1, 2), (2, 4) and (3, 6), the last is the sum of the
-others. So the less that a row's label sets it apart, the more its arithmetic must show.
+Such a row must agree with the rows that it sums up, in every column in use. That alone does not
+tell: of the rows (1, 2), (2, 4) and (3, 6), the last is the sum of the others. So it also needs
+one of the signs in `is_summary`.
 """
 
 import re
+import statistics
 from collections import Counter
-from collections.abc import Iterator
-from enum import IntEnum
-from functools import cached_property
-from itertools import islice
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import pairwise
 
-from exactsp.formats.tables.arithmetic import Arithmetic, Expectation, Match
-from exactsp.formats.tables.cells import is_missing, is_text
-from exactsp.formats.tables.columns import Kind, Roles
+from exactsp.formats.tables.cells import Formula, is_missing, is_number, is_text
 from exactsp.formats.tables.grid import SAMPLE, Grid
+from exactsp.formats.tables.values import numbers_of
 
-_AVERAGES = (
-    "mean",
-    "average",
-    "avg",
-    "median",
-    "mittelwert",
-    "durchschnitt",
-    "moyenne",
-    "promedio",
-)
+_MEANS = ("mean", "average", "avg", "median", "mittelwert", "durchschnitt", "moyenne", "promedio")
 _WORDS = (
     *("total", "totals", "subtotal", "sum", "overall", "summe", "gesamt", "insgesamt", "somme"),
     *("suma", "totale", "totaal", "\u03c3", "\u0438\u0442\u043e\u0433\u043e", "\u5408\u8ba1"),
-    *_AVERAGES,
+    *_MEANS,
 )
-_SUMMARY = re.compile(rf"(?<![^\W_])(?:{'|'.join(_WORDS)})(?![^\W_])|^all$")
-#: These count only beside a total or an average.
-_STATISTIC = re.compile(r"(?:n|count|min|max|minimum|maximum|sd|se|std.*|var.*|\d\d%)[.:]?")
+_SUMMARY = re.compile(rf"(?<![^\W_])(?:{'|'.join(_WORDS)})(?![^\W_])|^all$").search
+_STATISTIC = re.compile(r"(?i)(?:n|count|m(?:in|ax)(?:imum)?|sd|se|std.*|var|variance|\d\d%)[.:]?")
 #: The most rows of summaries that are looked for under a table.
 _TAIL = 12
-#: From this many rows on, a sum is hardly an accident.
-_MANY = 4
-#: The search for subtotals ends after this many rows that were none.
-_PATIENCE = 50
+#: What a sum that was taken in floating point may be off by, as a share of itself.
+_ROUNDOFF = Fraction(1, 10**12)
 
 
-class _Belief(IntEnum):
-    AGENT, DOUBT, SUMMARY = range(3)
-
-
-def drop_summaries(grid: Grid, roles: Roles) -> None:
-    judge = _Judge(grid, roles)
+def drop_summaries(grid: Grid, used: Sequence[int]) -> None:
+    """The response comes last in `used`."""
+    table = _Table(grid, used)
     for find in (_subtotals, _closing_rows, _opening_row):
-        if rows := find(judge):
+        if rows := find(table):
             what = "totals or averages" if len(rows) > 1 else "a total or an average"
             grid.note(
                 f"left out {grid.place(rows)}, {what} of other rows; --footer 0 keeps every row"
             )
             grid.drop(rows)
-            judge = _Judge(grid, roles)
-        judge.discount_recurring_words()
-    _point_out_doubts(judge)
-
-
-def _subtotals(judge: "_Judge") -> list[int]:
-    """Rows amid the table that sum up those since the last such row."""
-    found: dict[int, bool] = {}  # for each, whether it holds sums
-    group, start, missed = range(0), 0, list[int]()
-    last_agent = max(set(range(judge.size)[-_TAIL - 1 :]) - set(judge.suspects), default=0)
-    for i in judge.suspects:
-        if (i > last_agent and not found) or len(missed) > _PATIENCE:
-            break
-        group = range(start, i) or group
-        matches = judge.matches(i, group) if group else []
-        adds_up = all(match and match.is_sum and match.terms > 1 for match in matches)
-        agrees = matches and all(matches) and (adds_up or judge.is_named(i))
-        if agrees and judge.belief(i, group) is _Belief.SUMMARY:
-            found[i], start = adds_up, i + 1
-        else:
-            missed.append(i)
-    # A label that agents also carry, such as a grade of "average", only agreed by chance.
-    common = {word for i in missed if i < last_agent for word in judge.summary_words(i)}
-    rows = [i for i in found if not common & judge.summary_words(i)]
-    return rows if len(rows) > 1 or all(found[i] and judge.is_named(i) for i in rows) else []
-
-
-def _closing_rows(judge: "_Judge") -> range:
-    """The last rows, if each sums up all the rows above them. The best explained run wins."""
-    runs = [(0, 0)]
-    for size in range(1, min(_TAIL, judge.size - 2) + 1):
-        agents, tail = range(judge.size - size), range(judge.size - size, judge.size)
-        explained, companions = 0, False
-        for i in tail:
-            if judge.belief(i, agents) is _Belief.SUMMARY:
-                explained += sum(map(bool, judge.matches(i, agents)))
-            elif judge.is_named(i) or any(map(_STATISTIC.fullmatch, judge.labels(i))):
-                companions = True
-            else:
-                break
-        else:
-            if explained or not companions:
-                runs.append((explained, size))
-    return range(judge.size - max(runs)[1], judge.size)
-
-
-def _opening_row(judge: "_Judge") -> list[int]:
-    """Official statistics often start with the total."""
-    rest = range(1, judge.size)
-    named = judge.is_named(0)
-    if len(rest) <= (2 if named else 2 * _MANY) or not judge.labels(0):
-        return []
-    if judge.belief(0, rest) is not _Belief.SUMMARY:
-        return []
-    return [0] if all(m and (named or m.is_sum) for m in judge.matches(0, rest)) else []
-
-
-def _point_out_doubts(judge: "_Judge") -> None:
-    grid, last = judge.grid, judge.size - 1
-    amid = [i for i in judge.suspects[:SAMPLE] if i < last and set(judge.labels(i)) & set(_WORDS)]
-    if amid:
+            table = _Table(grid, used)
+    last = len(grid.rows) - 1
+    if amid := [i for i, word in table.words.items() if i < last and word[0] == word.string]:
         grid.note(f"read {grid.place(amid)} among the agents, though labelled like a summary")
-    if last and (judge.is_named(last) or judge.belief(last, range(last)) is _Belief.DOUBT):
+    varies = len(set(table.terms(used[-1], range(last)[:SAMPLE])) - {0}) > 2
+    if last in table.words or (varies and table.sums(last, range(last)) is not None):
         grid.note(
             f"{grid.place([last])} looks like a summary, and it was read as an agent; "
             f"--footer {grid.below + 1} leaves it out"
         )
 
 
-class _Judge:
-    """Weighs whether row `i` sums up a range of others. It holds until the grid's rows change."""
+class _Table:
+    """Tells whether row `i` sums up some other `rows`. It holds until the grid's rows change."""
 
-    def __init__(self, grid: Grid, roles: Roles) -> None:
-        def having(*kinds: Kind) -> list[int]:
-            return [k for k, kind in enumerate(roles.kinds) if kind in kinds]
-
-        self.grid, self.size = grid, len(grid.rows)
-        self.measures = having(Kind.NUMBERS, Kind.TRUTHS)
-        self.used = [k for k in roles.used if k in self.measures]
-        self.numeric = having(Kind.NUMBERS)
-        #: The columns that name the rows: the first of text, and any of row numbers.
-        self.naming = having(Kind.LABELS, Kind.DATES)[:1] + having(Kind.ROW_NUMBERS)
-        #: Wherever a label may stand.
-        self.texts = [*having(Kind.LABELS, Kind.DATES, Kind.ROW_NUMBERS), *self.used[:1]]
-        self.arithmetic = Arithmetic(grid)
-        self._ordinary: set[str] = set()
-
-    def labels(self, i: int) -> list[str]:
-        line, cells = self.grid.rows[i]
-        texts = [cells[k] for k in self.naming] + list(filter(is_text, cells))
-        return [text.lower() for text in (*texts, self.grid.captions.get(line, "")) if text]
-
-    def summary_words(self, i: int) -> set[str]:
-        return set(filter(_SUMMARY.search, self.labels(i))) - self._ordinary
-
-    def is_named(self, i: int) -> bool:
-        return bool(self.summary_words(i))
-
-    def discount_recurring_words(self) -> None:
-        """With subtotals gone, a label that several rows share marks no summary."""
-        ends = {*self.suspects[:SAMPLE], *self.suspects[-SAMPLE:]}
-        uses = Counter(word for i in ends for word in self.summary_words(i))
-        self._ordinary |= {word for word, times in uses.items() if times > 1}
-
-    @cached_property
-    def suspects(self) -> list[int]:
-        """The rows that have a summary's word for a label, or no label."""
-        rows: set[int] = set()
-        captions = [self.grid.captions[line] for line, _ in self.grid.rows if self.grid.captions]
-        for cells in (*map(self.grid.column, self.texts), captions):
-            text = "\n".join(cells).lower()
-            if any(word in text for word in _WORDS if word[0] in text):
-                rows.update(i for i, cell in enumerate(cells) if _SUMMARY.search(cell.lower()))
-        for k in self.naming[:1]:
-            rows.update(i for i, cell in enumerate(self.grid.column(k)) if not cell)
-        return sorted(rows)
-
-    def matches(self, i: int, rows: range) -> list[Match | None]:
-        return list(self._matches(i, rows, self.measures))
-
-    def _matches(self, i: int, rows: range, columns: list[int]) -> Iterator[Match | None]:
-        """For each column that has a number in row `i`, and could tell a summary from an agent."""
-        words = " ".join(self.summary_words(i))
-        expected = Expectation(
-            may_be_sum=not any(word in words for word in _AVERAGES),
-            is_median="median" in words,
-            rounded=bool(words) or self._stands_apart(i, rows),
-            loosely=bool(words),
-        )
-        for k in columns:
-            if self.arithmetic.can_tell(k, i, rows):
-                yield self.arithmetic.match(k, i, rows, expected)
-
-    def belief(self, i: int, rows: range) -> _Belief:
-        if self.is_named(i):
-            return self._belief_in_named(i, rows)
-        half = islice(self._matches(i, rows, self.used), (len(self.measures) + 1) // 2)
-        # Nearly always an agent, and that shows without adding up every column.
-        return self._belief_in_unnamed(i, rows) if any(half) else _Belief.AGENT
-
-    def _belief_in_named(self, i: int, rows: range) -> _Belief:
-        """A firm may be called Total, so the word needs some support."""
-        cells, matches = self.grid.rows[i][1], self.matches(i, rows)
-        found = [match for match in matches if match]
-        if 2 * len(found) > len(matches) or any(m.is_sum and m.terms > 1 for m in found):
-            return _Belief.SUMMARY
-        gaps = any(not cells[k] or is_text(cells[k]) for k in self.used if k in self.numeric)
-        no_agent = gaps or not matches or self._breaks_the_count(i, rows)
-        return _Belief.SUMMARY if no_agent and len(rows) > 1 else _Belief.DOUBT
-
-    def _belief_in_unnamed(self, i: int, rows: range) -> _Belief:
-        matches = self.matches(i, rows)
-        found = [match for match in matches if match]
-        most, every = 2 * len(found) > len(matches), len(found) == len(matches)
-        sums = [match for match in found if match.is_sum and match.terms > 2]
-        if self._stands_apart(i, rows) or (sums and not self._first_number(i)):
-            sure = (every and len(rows) > 1) or (most and len(rows) > 2)
-            return _Belief.SUMMARY if sure else _Belief.AGENT
-        precise = any(match.is_precise and not match.is_sum for match in found)
-        telling = sums or (found if precise else [])
-        if len(rows) > 2 and most and telling:
-            independent = self.arithmetic.are_independent([m.column for m in telling], rows)
-            if independent + self._has_free_label(i, rows) + (len(rows) >= _MANY) > 1:
-                return _Belief.SUMMARY
-        suspect = telling or not any(match.is_sum for match in found)
-        return _Belief.DOUBT if len(rows) > 2 and every and suspect else _Belief.AGENT
-
-    def _first_number(self, i: int) -> str:
-        """The cell where the first number belongs. With no labels, a total's word goes there."""
-        return self.grid.rows[i][1][self.numeric[0]] if self.numeric else "0"
-
-    def _namings(self, i: int, rows: range) -> Iterator[tuple[str, list[str]]]:
-        """For each way in which the rows are named: the name of row `i`, and some of the others."""
-        grid, sample = self.grid, rows[-SAMPLE // 10 :]
-        for k in self.naming:
-            yield grid.rows[i][1][k], [grid.rows[j][1][k] for j in sample]
+    def __init__(self, grid: Grid, used: Sequence[int]) -> None:
+        self.grid, self.used, self.size = grid, used, len(grid.rows)
+        self.columns = list(map(grid.column, range(grid.width)))
         if grid.captions:
-            own, *others = (grid.captions[grid.rows[j][0]] for j in (i, *sample))
-            yield own, others
+            self.columns.insert(0, [grid.captions[line] for line, _ in grid.rows])
+        #: The word for a total or an average, for each row whose label has one.
+        self.words: dict[int, re.Match[str]] = {}
+        for cells in self.columns:
+            text = "\n".join(cells).lower()
+            if any(word in text for word in (*_WORDS, "all") if word[0] in text):
+                found = (_SUMMARY(cell.lower()) for cell in cells)
+                self.words |= {i: word for i, word in enumerate(found) if word}
 
-    def _breaks_the_count(self, i: int, rows: range) -> bool:
-        """Whether it has a word where the others have numbers or dates."""
+    def terms(self, k: int, rows: Sequence[int]) -> list[Fraction]:
+        values = numbers_of(self.grid, k)
+        return [value for i in rows if (value := values[i]) is not None]
+
+    def sums(self, i: int, rows: Sequence[int]) -> list[int] | None:
+        """The columns in which it is their sum; None unless it is their mean in all the rest."""
+        word = self.words[i][0] if i in self.words else ""
+        values = {k: value for k in reversed(self.used) for value in self.terms(k, [i])}
+        if not values or any(isinstance(self.grid.rows[i][1][k], Formula) for k in self.used):
+            return None
+        sums, rounded = [], False
+        for k, value in values.items():
+            if not (terms := self.terms(k, rows)):
+                return None
+            total, step, slack = _sum(terms), _last_place(value), abs(value) * _ROUNDOFF
+            centre = statistics.median(terms) if word == "median" else total / len(terms)
+            # Rounded figures need not add up to their rounded total.
+            drift = min(step * len(terms) / 2, abs(value) / 100) if word else 0
+            if word not in _MEANS and abs(total - value) <= max(slack, drift):
+                sums.append(k)
+            elif abs(centre - value) > max(slack, step / 2):
+                return None
+            elif step == 1 and abs(centre - value) > slack:
+                rounded = True
+        # Chance often gives a mean to the nearest whole number.
+        may_round = word and (sums or self.words[i].string.rstrip(":").endswith(_MEANS))
+        return sums if may_round or not rounded else None
+
+    def is_summary(self, i: int, rows: Sequence[int]) -> bool:
+        if len(rows) < 2 or (sums := self.sums(i, rows)) is None:
+            return False
+        if i in self.words:  # a grade of "average" recurs
+            return bool(sums) or [w[0] for w in self.words.values()].count(self.words[i][0]) == 1
+        response, unlabelled = self.used[-1], self.lacks_label(i, rows)
+        value, terms = numbers_of(self.grid, response)[i], self.terms(response, rows)
+        if value is None or sum(map(bool, terms)) < 3:
+            return False
+        if response not in sums:
+            finest = min(map(_last_place, terms[:SAMPLE]))
+            return 0 < _last_place(value) * (1 if unlabelled else 10) < finest
+        independent = {self._shares(k, rows) for k in sums} - {()}
+        return unlabelled or (len(rows) > 3 and len(independent) > 1)
+
+    def _shares(self, k: int, rows: Sequence[int]) -> tuple[Fraction, ...]:
+        """Of the column's sum, if that has three terms or more and is larger than any of them."""
+        terms = self.terms(k, rows)
+        total = _sum(terms)
+        telling = sum(map(bool, terms)) > 2 and abs(total) > max(map(abs, terms[-SAMPLE:]))
+        return tuple(term / total for term in terms[:SAMPLE]) if telling else ()
+
+    def lacks_label(self, i: int, rows: Sequence[int]) -> bool:
+        """Whether it has a blank where no other row has one, or a word where they have numbers."""
         return any(
-            own[:1].isalpha() and all(other[:1].isdigit() for other in others)
-            for own, others in self._namings(i, rows)
+            (is_missing(cells[i]) and not any(is_missing(cells[j]) for j in rows[:SAMPLE]))
+            or (is_text(cells[i]) and all(is_number(cells[j]) for j in rows[:SAMPLE]))
+            for cells in self.columns
         )
 
-    def _stands_apart(self, i: int, rows: range) -> bool:
-        """Whether it lacks the label that the others have, or breaks the pattern of theirs."""
-        if len(rows) > 2 and is_text(self._first_number(i)):
-            return True
-        for own, others in self._namings(i, rows):
-            shapes = set(map(_shape, others))
-            if "" in shapes:
-                continue
-            if not _shape(own):
-                return True
-            if len(others) > 2 and len(shapes) == 1 and _differ(_shape(own), *shapes):
-                return True
-        return self._breaks_the_count(i, rows)
 
-    def _has_free_label(self, i: int, rows: range) -> bool:
-        """Whether the labels follow no pattern, so that any of them might mean a total."""
-        return any(
-            is_text(own) and len(set(map(_shape, [own, *others]))) > 1
-            for own, others in self._namings(i, rows)
-        )
+def _subtotals(table: _Table) -> list[int]:
+    """Rows that share a word, or lack a label, if every one of them sums up its group."""
+    marked = {"": [i for i, cell in enumerate(table.columns[0]) if not cell]}
+    for i, word in sorted(table.words.items()):
+        marked.setdefault(word[0], []).append(i)
+    found: set[int] = set()
+    for mark, rows in marked.items():
+        spans = ((i, range(above + 1, i)) for above, i in pairwise([-1, *rows]))
+        groups = {i: g for i, span in spans if (g := [j for j in span if j not in table.words])}
+        if all(table.sums(*pair) is not None for pair in groups.items()):
+            adds_up = any(table.is_summary(*pair) and table.sums(*pair) for pair in groups.items())
+            if adds_up or (mark and len(groups) > 1):
+                found.update(groups)
+    return sorted(found)
 
 
-def _differ(one: str, other: str) -> bool:
-    """Whether two shapes are too far apart for names of one kind, as Ann and Dave are not."""
-    shorter, longer = sorted([len(one), len(other)])
-    return ("9" in one) != ("9" in other) or longer >= 2 * shorter
+def _closing_rows(table: _Table) -> range:
+    """The fewest last rows of which one is a summary, and the others agree or are statistics."""
+    for start in range(table.size - 1, 1, -1)[:_TAIL]:
+        agents, tail = range(start), range(start, table.size)
+        others = [i for i in tail if not any(_STATISTIC.fullmatch(c[i]) for c in table.columns)]
+        agree = all(table.sums(i, agents) is not None for i in others)
+        if agree and any(table.is_summary(i, agents) for i in others):
+            return tail
+        if len(others - table.words.keys()) > 1:
+            break
+    return range(0)
 
 
-def _shape(label: str) -> str:
+def _opening_row(table: _Table) -> list[int]:
+    """Official statistics often start with the total."""
+    labelled = any(is_text(cells[0]) for cells in table.columns)
+    return [0] if labelled and table.size > 3 and table.is_summary(0, range(1, table.size)) else []
+
+
+def _sum(terms: list[Fraction]) -> Fraction:
+    """Several times as fast as `sum`, since decimals have few denominators."""
+    tops: Counter[int] = Counter()
+    for top, bottom in map(Fraction.as_integer_ratio, terms):
+        tops[bottom] += top
+    return sum((Fraction(top, bottom) for bottom, top in tops.items()), Fraction(0))
+
+
+def _last_place(value: Fraction) -> Fraction:
+    """The unit of its last decimal; 0 if it has no last one.
+
+    >>> _last_place(Fraction("2.25"))
+    Fraction(1, 100)
     """
-    >>> _shape("Shop 12"), _shape("nan")
-    ('aaaa 9', '')
-    """
-    return "" if is_missing(label) else re.sub(r"\d+", "9", re.sub(r"[^\W\d]", "a", label))
+    places = next((p for p in range(25) if 10**p % value.denominator == 0), None)
+    return Fraction(0) if places is None else Fraction(1, 10**places)

@@ -12,6 +12,7 @@ from exactsp.formats.tables.grid import MAX_ROWS, SAMPLE, Grid, Row, too_long
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
 _WORDS = re.compile(r"""(?:"[^"]*"|"(?:\\.|[^"\\])*"|'[^']*')(?![^ \t])|[^ \t]+""").findall
 _SINGLE_QUOTED = re.compile(r"(?:^|[,;|\t ])'[^']*'(?:$|[,;|\t ])").search
+_GROUPED = re.compile(r"\D*[1-9]\d?\d?(?:\s\d{3})+(?:[.,]\d+)?\D*").fullmatch
 _BOX_BARS = re.compile("[\u2502\u2503\u2506\u2551]")
 
 
@@ -40,6 +41,8 @@ def _guess_delimiter(lines: list[str]) -> str:
     sample = list(islice((line for line in lines if line.strip()), 60))
     sample = [line for line in sample if re.search(r"\d", line)] or sample
     sample = [line for line in sample if not line.startswith("# ")] or sample
+    if _mixes_tabs_and_spaces(lines, sample):
+        return " "
     scores = {}
     for delimiter in "\t;|, ":
         try:
@@ -53,6 +56,17 @@ def _guess_delimiter(lines: list[str]) -> str:
             if delimiter in "\t;|" and scores[delimiter]:
                 return delimiter
     return max(scores, key=scores.__getitem__, default=",")
+
+
+def _mixes_tabs_and_spaces(lines: list[str], sample: list[str]) -> bool:
+    """Whether the two together split the data and the line above it evenly, and tabs do not."""
+    if not any("\t" in line for line in sample):
+        return False
+    sample = [*filter(str.strip, lines[: lines.index(sample[0])])][-1:] + sample
+    cells = [cell.strip() for line in sample for cell in line.split("\t")]
+    joined = any(count_numbers(c.split()) > 1 and not _GROUPED(c) and is_number(c) for c in cells)
+    uneven = len({line.count("\t") for line in sample}) > 1
+    return (joined or uneven) and len({len(_WORDS(line)) for line in sample}) == 1
 
 
 def _split(lines: list[str], delimiter: str) -> list[Row]:

@@ -158,6 +158,12 @@ def _note_spellings(grid: Grid, k: int) -> None:
     spelled = [cell for _, cell in sorted(_one_of_each_spelling(grid, k))]
     if any(cell.lower() in TRUTHS for cell in spelled):
         grid.note(f"read true and false in {column} as 1 and 0")
+    # A data frame's own fractions are spaced.
+    if ratio := next((c for c in spelled if "/" in c and not (grid.is_frame and " / " in c)), None):
+        grid.note(
+            f"read cells such as {ratio} in {column} as fractions; if they are dates or pairs of "
+            "numbers, --x and --y name other columns"
+        )
     dressed = {cell: undress(cell) for cell in spelled}
     units = {parts.unit: cell for cell, parts in dressed.items() if parts.unit}
     if "%" in units:  # a bare 5 might be 5% or 500%
