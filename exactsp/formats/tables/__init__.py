@@ -14,6 +14,7 @@ from exactsp.core.errors import InputError, look_up, printable
 from exactsp.core.numbers import is_frame, whole
 from exactsp.formats.tables import header as headers
 from exactsp.formats.tables import margins, sources, summaries, values
+from exactsp.formats.tables.cells import name_key
 from exactsp.formats.tables.columns import choose_columns
 from exactsp.formats.tables.grid import Grid
 
@@ -75,61 +76,57 @@ class Options:
         whole(self.footer or 0, "--footer")
 
     @property
-    def named(self) -> list[str]:
+    def named(self) -> set[str]:
         """Whatever may be the name of a column that was asked for."""
-        xs = self.x if isinstance(self.x, list | tuple) else [self.x]
-        if isinstance(self.x, str):
-            xs = [self.x, *self.x.split(",")]
-        return [name for name in (self.y, *xs) if isinstance(name, str)]
+        xs = self.x if isinstance(self.x, list | tuple) else [self.x, *str(self.x or "").split(",")]
+        return {name_key(name) for name in (self.y, *xs) if isinstance(name, str)} - {""}
 
 
 def read_columns(source: Any, options: Options, need_y: bool) -> Table:
     """Without `need_y`, a table whose x columns are named needs no other."""
     try:
         with no_collections():
-            return _table(_agents(source, options), options, need_y or options.x is None)
+            return _table(_body(source, options), options, need_y or options.x is None)
     except InputError as error:
         name = "the data frame" if is_frame(source) else source
         name = "standard input" if name == "-" else name
         raise InputError(printable(f"{name}: {error}")) from None
 
 
-def _agents(source: Any, o: Options) -> Grid:
-    """The header and the rows under it, less what surrounds them."""
+def _body(source: Any, o: Options) -> Grid:
+    """The header and the rows under it."""
     if is_frame(source):
-        grid = sources.frame_grid(source)
-    else:
-        grid = sources.file_grid(source, o.delimiter, o.encoding, o.sheet, int(o.skip or 0))
-        margins.drop_rules(grid)
-        margins.drop_side_block(grid, o.named)
-        headers.take_header(grid, o.header, o.named, titled=o.skip is None)
-        margins.drop_comments(grid)
-    grid.below = 0
-    if o.header is None:
-        headers.drop_units(grid)
-    if o.footer is None:
-        margins.drop_closing_text(grid)
-    else:
-        margins.drop_footer(grid, int(o.footer))
-    margins.drop_side_remarks(grid)
-    margins.require_rectangle(grid)
+        return sources.frame_grid(source)
+    grid = sources.file_grid(source, o.delimiter, o.encoding, o.sheet, int(o.skip or 0))
+    margins.drop_rules(grid)
+    margins.drop_side_block(grid, o.named)
+    headers.take_header(grid, o.header, o.named, titled=o.skip is None)
+    margins.drop_comments(grid)
     return grid
 
 
 def _table(grid: Grid, o: Options, need_y: bool) -> Table:
+    if o.header is None:
+        headers.drop_units(grid)
+    lines = [line for line, _ in grid.rows]
+    if o.footer is None:
+        margins.drop_closing_text(grid)
+    else:
+        grid.drop(range(len(lines))[::-1][: int(o.footer)], "left out {}, as --footer asks")
+    margins.make_rectangle(grid)
     values.spell_out_truths(grid)
-    roles = choose_columns(grid, o.y, o.x, need_y)
-    values.settle_decimal_mark(grid, roles.used, o.decimal)
-    if o.footer is None and roles.used:
-        summaries.drop_summaries(grid, roles.used)
+    xs, y = choose_columns(grid, o.y, o.x, need_y)
+    used = xs if y is None else [*xs, y]
+    values.settle_decimal_mark(grid, used, o.decimal)
+    if o.footer is None and used:
+        summaries.drop_summaries(grid, used, lines)
     if o.drop_missing:
-        values.drop_incomplete_rows(grid, roles.used)
-    numbers = values.read_numbers(grid, roles.used)
-    xs = numbers[: len(roles.xs)]
+        values.drop_incomplete_rows(grid, used)
+    numbers = values.read_numbers(grid, used)
     return Table(
-        x=tuple(zip(*xs, strict=True)) if xs else ((),) * len(grid.rows),
-        y=() if roles.y is None else tuple(numbers[-1]),
-        columns=tuple(map(grid.title, roles.xs)),
+        x=tuple(zip(*numbers[: len(xs)], strict=True)) if xs else ((),) * len(grid.rows),
+        y=() if y is None else tuple(numbers[-1]),
+        columns=tuple(map(grid.title, xs)),
         notes=tuple(map(printable, grid.notes)),
-        response=None if roles.y is None else grid.title(roles.y),
+        response=None if y is None else grid.title(y),
     )

@@ -14,18 +14,15 @@ from exactsp.core.errors import printable
 from exactsp.core.numbers import is_frame
 from exactsp.formats.tables import Table
 from exactsp.formats.tables.cells import is_missing
-from exactsp.formats.tables.columns import Kind, classify, find_columns
-from exactsp.formats.tables.grid import SAMPLE, Grid, row_numbers
-from exactsp.formats.tables.sources import frame_grid
+from exactsp.formats.tables.columns import find_columns
+from exactsp.formats.tables.grid import Grid, row_numbers
 
 
 def paired(points: Any, values: Any, x: Any, drop_missing: bool) -> Table:
     """`x` chooses among the columns, if the points are a data frame."""
     require_same_order(points, values)
     notes = _different_indexes(points, values)
-    if is_frame(points) and x is None:
-        notes += _row_numbers_among(points)
-    elif is_frame(points):
+    if is_frame(points) and x is not None:
         header = Grid([], names=_names(points), width=points.shape[1])
         points = points.iloc[:, find_columns(header, x)]
     columns, response = tuple(map(printable, _names(points))), None
@@ -48,17 +45,6 @@ def _different_indexes(points: Any, values: Any) -> list[str]:
     if indexed and not points.index.equals(values.index):
         return ["paired the points with y by position, though their indexes differ"]
     return []
-
-
-def _row_numbers_among(frame: Any) -> list[str]:
-    if len(frame) == 0 or frame.shape[1] < 2:
-        return []
-    grid = frame_grid(frame.head(SAMPLE))
-    return [
-        f"used column {grid.name(k)} as it was given, though it may number the rows"
-        for k, kind in enumerate(classify(grid))
-        if kind is Kind.ROW_NUMBERS
-    ]
 
 
 def _complete_rows(points: Any, values: Any, notes: list[str]) -> tuple[Any, Any]:

@@ -21,10 +21,10 @@ _INFINITE = re.compile(r"[-+\u2212]?(?:inf|infinity|\u221e)", re.IGNORECASE).ful
 _QUALIFIED = re.compile(
     r"[<>=~\u2248\u2264\u2265\s]*[-+\u2212]?[.,]?\d[\d.,\s]*(?:[^\d:)\]][^\d]*[23]?)?"
 ).fullmatch
-#: As in 1st, 2nd class, 1A and 12b. The letters that are left out are units.
-_CODE = re.compile(r"\d+(?:(?i:st|nd|rd|th)\b.*|[A-JO-UXYZa-f])").fullmatch
+#: As in 1st, 2nd class, 1_low, 1. White, 12b and 1A, unless the capitals are a unit.
+_CODE = re.compile(r"\d+(?:(?i:st|nd|rd|th)\b.*|(?:_|\. )\D.*|[a-f]|(?P<unit>[A-Z]\w*))").fullmatch
 _UNIT = r"""(?:
-      [kMGdcmu\u00b5\u03bcn]?(?:[mgslLNJWV]|Hz|Pa|Wh|mol|bar|cal) | [%$\u20ac\u00a3\u00b0].{0,4} | [CFKh]
+      [kMGdcmu\u00b5\u03bcn]?(?:[mgslLNJWV]|Hz|Pa|Wh|mol|bar|cal) | [%$\u20ac\u00a3\u00b0].{0,4} | [CFKMh]
     | ha|hr|min|sec|yr|in|ft|mi|lbs?|oz|mp[gh]|pp[mb]|psi|rpm|hp|mmHg|deg.*|USD|EUR|GBP|CHF
     | (?i:unit|percent|count|year|month|week|day|hour|minute|second|dollar|euro|pound|mile|tonne
         |inche|(?:kilo|centi|milli)?(?:gram|met(?:er|re)|lit(?:er|re))|thousand|million)s?
@@ -87,18 +87,14 @@ def is_text(cell: str) -> bool:
 
 def is_label(cell: str) -> bool:
     """Whether it is text, and no measurement such as "12 kg" or "<5"."""
-    return is_text(cell) and bool(is_date(cell) or _CODE(cell) or not _QUALIFIED(cell))
+    is_code = (code := _CODE(cell)) and not is_unit(code["unit"] or "")
+    return is_text(cell) and bool(is_code or is_date(cell) or not _QUALIFIED(cell))
 
 
 def is_name(cell: str) -> bool:
     """Whether it could head a column, as "age" or "100m" could, and "<5" or "NA" could not."""
-    if cell == "Na":  # sodium
-        return True
-    return cell.lower() not in TRUTHS and (is_label(cell) or (is_text(cell) and _is_worded(cell)))
-
-
-def _is_worded(cell: str) -> bool:
-    return cell[0].isdigit() and (cell[-1].isalpha() or cell[-1] == "+")
+    is_worded = is_text(cell) and cell[0].isdigit() and (cell[-1].isalpha() or cell[-1] == "+")
+    return cell == "Na" or is_worded or (is_label(cell) and cell.lower() not in TRUTHS)
 
 
 def is_unit(cell: str) -> bool:
@@ -108,7 +104,7 @@ def is_unit(cell: str) -> bool:
 
 def is_comment(cells: Sequence[str], numeric: Sequence[int]) -> bool:
     """Whether a row starts with #, and could be no agent with numbers in the `numeric` columns."""
-    if not re.match(r"#(?!\d)", cells[0]) or not is_text(cells[0]):
+    if cells[0][:1] != "#" or cells[0][1:2].isdigit() or not is_text(cells[0]):
         return False
     entries = [cells[k] for k in numeric if k < len(cells) and cells[k]]
     return not entries or any(map(is_name, entries))

@@ -1,7 +1,6 @@
 """The part that each column plays: response, predictor, or none."""
 
 import re
-from dataclasses import dataclass
 from enum import Enum
 from itertools import filterfalse, islice
 from typing import Any
@@ -38,23 +37,14 @@ class Kind(Enum):
     ASIDES = "notes beside the table"
 
 
-@dataclass(frozen=True)
-class Roles:
-    xs: list[int]
-    y: int | None
-
-    @property
-    def used(self) -> list[int]:
-        return self.xs if self.y is None else [*self.xs, self.y]
-
-
-def choose_columns(grid: Grid, y: Any, x: Any, need_y: bool) -> Roles:
+def choose_columns(grid: Grid, y: Any, x: Any, need_y: bool) -> tuple[list[int], int | None]:
+    """The predictors and the response."""
     xs = None if x is None else find_columns(grid, x)
     response = None if y is None else _find_column(grid, y)
     named = [k for k in (*(xs or ()), response) if k is not None]
     if len(set(named)) < len(named):
         raise InputError("a column is named twice among --x and --y")
-    kinds = classify(grid)
+    kinds = _classify(grid)
     for k in named:
         if kinds[k] is Kind.DATES and not all(map(str.isdigit, _entries(grid, k))):
             raise InputError(f"{_dates(grid, k)}; number them in a column of their own")
@@ -70,7 +60,7 @@ def choose_columns(grid: Grid, y: Any, x: Any, need_y: bool) -> Roles:
         if xs is None:
             xs = [k for k in free if k != response]
             _doubt_predictors(grid, xs)
-    return Roles(xs or [], response)
+    return xs or [], response
 
 
 def find_columns(grid: Grid, x: Any) -> list[int]:
@@ -96,7 +86,7 @@ def _find_column(grid: Grid, name: str | int) -> int:
     raise InputError(f"{error}{hint}")
 
 
-def classify(grid: Grid) -> list[Kind]:
+def _classify(grid: Grid) -> list[Kind]:
     kinds: list[Kind] = []
     named = [k for k, name in enumerate(grid.names) if not row_numbers.is_unnamed(name)]
     end = named[-1] + 1 if named else grid.width
@@ -209,16 +199,8 @@ def _default_response(grid: Grid, kinds: list[Kind], free: list[int], others_use
 
 def _doubt_predictors(grid: Grid, xs: list[int]) -> None:
     """Point out one that may be row numbers after all."""
-    if len(xs) < 2:
-        return
-    for k in xs:
-        name = grid.heading(k)
-        if grid.names and row_numbers.is_unnamed(name):
-            cause = "has no name"
-        elif k == xs[0] and name in ("", "X", "V1") and row_numbers.counts_rows(grid.column(k)):
-            cause = "counts the rows"
-        elif row_numbers.may_number_rows(grid, k, k == xs[0]) and _entries(grid, k)[0].isdigit():
-            cause = "is named like row numbers"
-        else:
-            continue
-        grid.note(f"column {grid.name(k)} {cause}, and was read as a predictor; --x names others")
+    for k in xs if len(xs) > 1 else ():
+        if cause := row_numbers.doubt(grid, k, leading=k == xs[0]):
+            grid.note(
+                f"column {grid.name(k)} {cause}, and was read as a predictor; --x names others"
+            )

@@ -39,8 +39,6 @@ class Grid:
     is_frame: bool = False
     #: A data frame's index, by row, where it is text.
     captions: dict[int, str] = field(default_factory=dict)
-    #: How many rows were left out under the last of `rows`.
-    below: int = 0
     decimal: str | None = None
     notes: list[str] = field(default_factory=list)
     #: Columns that have been read: a value a row, or None for a cell that is no number.
@@ -49,10 +47,6 @@ class Grid:
 
     def note(self, text: str) -> None:
         self.notes.append(text)
-
-    def require_rows(self) -> None:
-        if not self.rows:
-            raise InputError("there are no rows of data")
 
     def heading(self, k: int) -> str:
         return self.names[k] if self.names else ""
@@ -82,20 +76,17 @@ class Grid:
         """Some of `rows`, as a note names them."""
         return row_numbers([self.rows[i][0] for i in sorted(positions)])
 
-    def drop(self, positions: Collection[int]) -> None:
-        gone = set(positions)
-        if not gone:
-            return
-
-        def kept(items: list[T]) -> list[T]:
-            return [item for i, item in enumerate(items) if i not in gone]
-
-        last = len(self.rows) - 1
-        while last in gone:
-            last, self.below = last - 1, self.below + 1
-        self.rows = kept(self.rows)
-        self.numbers = {k: kept(values) for k, values in self.numbers.items()}
-        self._columns.clear()
+    def drop(self, positions: Collection[int], note: str = "") -> None:
+        """Leave out some of `rows`, which the note names in place of its first {}."""
+        if gone := set(positions):
+            if note:
+                self.note(note.replace("{}", self.place(gone), 1))
+            self.rows = [row for i, row in enumerate(self.rows) if i not in gone]
+            for values in self.numbers.values():
+                values[:] = [value for i, value in enumerate(values) if i not in gone]
+            self._columns.clear()
+        if not self.rows:
+            raise InputError("there are no rows of data")
 
 
 def too_long() -> InputError:

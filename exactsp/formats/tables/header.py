@@ -1,7 +1,6 @@
 """The top of a table: a title, the row of names, and a row of units."""
 
 import re
-from collections.abc import Sequence
 from itertools import pairwise
 
 from exactsp.core.errors import InputError, quoted
@@ -18,50 +17,56 @@ from exactsp.formats.tables.grid import SAMPLE, Grid, Row, extent, filled, pick
 from exactsp.formats.tables.row_numbers import counts_rows
 
 _YEAR = re.compile(r"(?:18|19|20)\d\d|2100").fullmatch
-_WHOLE_PART = re.compile(r"\d+(?:[, ]\d{3}\b)*").findall
+_NEAR_A_YEAR = re.compile(r"\D*[12][, ]?\d{3}(?:[.,]\d*)?\D*").fullmatch
+_FAR_FROM_YEARS = re.compile(r"\D*(?:\d\d?(?:\.\d*|,\d\d?)?|\d(?:[, ]?\d){5,}.*)\D*").fullmatch
 
 
-def take_header(grid: Grid, header: bool | None, named: Sequence[str], titled: bool) -> None:
+def take_header(grid: Grid, header: bool | None, named: set[str], titled: bool) -> None:
     """Set the names and the width, and leave in `rows` what is under the header."""
     rows, numeric = grid.rows, grid.numeric_columns()
     start = next((i for i, (_, cells) in enumerate(rows) if not is_comment(cells, numeric)), 0)
     top = 0 if header else None
     if header is None:
         top = _find_header(grid, range(start, len(rows))[: SAMPLE if titled else 1], numeric, named)
-        if top is None and start and _names_the_columns(rows[start - 1][1], rows[start][1]):
-            top = start - 1
+    if top is None and header is not False and start:
+        top = start - 1 if _uncomment(grid, rows[start - 1], rows[start][1]) else None
+    elif header and start == 1:
+        _uncomment(grid, rows[0], rows[1][1])
+    grid.top, cells = rows[start if top is None else top]
     if top is None:
-        _start_without_header(grid, rows[start], guessed=header is None)
+        longest = extent(cells) if cells[-1] and grid.delimiter else max(extent(r) for _, r in rows)
+        grid.width = min(len(cells), longest) if grid.delimiter else longest
+        if header is None and (
+            _is_range(filled(cells)) or _years(cells) or any(map(is_name, cells))
+        ):
+            grid.note(
+                f"read row {grid.top} as an agent; if it names the columns, pass --header yes"
+            )
         return
-    grid.top, cells = rows[top]
-    if top == start - 1 and (bare := _uncommented(cells, rows[start][1])) != cells:
-        grid.note(f"took row {grid.top} for the header, without its #")
-        cells = bare
     if top > 0:
         grid.note(f"took the text above row {grid.top} for a title")
     if header is None and count_numbers(cells):
         grid.note(f"took the numbers in row {grid.top} for names; --header no reads an agent there")
     grid.width, grid.rows = extent(cells), rows[top + 1 :]
     grid.names, grid.padded = cells[: grid.width], len(cells) > grid.width
-    grid.require_rows()
     _allow_for_row_names(grid)
 
 
-def _find_header(grid: Grid, span: range, numeric: list[int], named: Sequence[str]) -> int | None:
+def _find_header(grid: Grid, span: range, numeric: list[int], named: set[str]) -> int | None:
     """Of the rows of names above the first whole agent, the one that is least like a title."""
-    rows = grid.rows
+    rows, merits = grid.rows, {}
     data = [cells for _, cells in rows[span.start :][:SAMPLE] if count_numbers(cells)]
     size = max(map(len, data[len(data) // 2 :]), default=len(rows[-1][1]))
-    merits = {}
     for i in span:
         line, cells = rows[i]
         fits = not grid.delimiter or extent(cells) <= size
         entries = pick(cells, numeric or range(len(cells)))
         names = set(filter(is_name, entries))
-        is_short = i == span.start and grid.delimiter and len(cells) == size - 1
-        if _has_numbers_for_names(rows, i) or ((names or is_short) and not count_numbers(cells)):
+        # The only numbers may be row numbers, which have no name, or no cell above them.
+        is_offset = i == span.start and not any(entries) and (not cells[0] or len(cells) < size)
+        if _has_numbers_for_names(rows, i) or ((names or is_offset) and not count_numbers(cells)):
             merits[i] = (
-                not set(map(name_key, named)).isdisjoint(map(name_key, cells)),
+                any(name_key(cell) in named for cell in cells),
                 fits and (len(filled(cells)) > 1 or size == 1) and not cells[0].endswith(":"),
                 len(names) + count_numbers(entries),
                 i + 1 < len(rows) and rows[i + 1][0] == line + 1,
@@ -74,25 +79,22 @@ def _find_header(grid: Grid, span: range, numeric: list[int], named: Sequence[st
 def _has_numbers_for_names(rows: list[Row], i: int) -> bool:
     """Whether the row is a header of years, or of the 0, 1, 2 that pandas gives to an array."""
     (line, cells), under = rows[i], [cells for _, cells in rows[i + 1 : i + SAMPLE]]
-    if not under or not count_numbers(under[0]) or extent(cells) < extent(under[0]) - 1:
+    if not under or not count_numbers(under[0]) or abs(extent(cells) - extent(under[0])) > 1:
         return False
-    if not cells[0] and _counts_from_zero(cells[1:]):
+    if not cells[0] and _is_range(cells[1:]):
         return all(row[0] for row in under)
-    if not (places := _years(cells)):
-        return False
-    if any(is_name(name) and is_number(c) for name, c in zip(cells, under[0], strict=False)):
-        return len(filled(cells)) <= extent(under[0])
+    places = _years(cells)
+    if places and any(is_name(a) and is_number(b) for a, b in zip(cells, under[0], strict=False)):
+        return True
     values = [cell for row in under for cell in pick(row, places) if is_number(cell)]
-    if 2 * sum(map(bool, map(_YEAR, values))) >= len(values):
+    if 2 * len(list(filter(_YEAR, values))) >= len(values) or len(filled(cells)) == 1:
         return False
-    steps = {int(cells[k]) - int(cells[j]) for j, k in pairwise(places)}
-    sizes = [float(re.sub(r"\D", "", part)) for cell in values for part in _WHOLE_PART(cell)[:1]]
-    regular = steps in ({1}, {-1}) or (len(steps) == 1 and len(places) > 2)
-    if regular or not any(100 <= size < 100_000 for size in sizes):
-        return len(values) > 1 and len(filled(cells)) > 1
-    if len(filled(cells)) > 1 and not any(1000 <= size < 3000 for size in sizes):
-        raise InputError(f"row {line} may be years that name the columns; pass --header yes or no")
-    return False
+    steps = [abs(int(cells[k]) - int(cells[j])) for j, k in pairwise(places)]
+    if steps == [1] or len(set(steps)) < len(steps) or all(map(_FAR_FROM_YEARS, values)):
+        return True
+    if any(map(_NEAR_A_YEAR, values)):
+        return False
+    raise InputError(f"row {line} may be an agent or a header of years; pass --header no or yes")
 
 
 def _years(cells: list[str]) -> list[int]:
@@ -103,45 +105,39 @@ def _years(cells: list[str]) -> list[int]:
     return places if in_order and all(map(_YEAR, years)) else []
 
 
-def _counts_from_zero(cells: list[str]) -> bool:
+def _is_range(cells: list[str]) -> bool:
     return cells == list(map(str, range(len(cells))))
 
 
-def _uncommented(cells: list[str], under: list[str]) -> list[str]:
-    """Without the # that `numpy.savetxt` puts before a header. It may also be a name."""
+def _uncomment(grid: Grid, row: Row, under: list[str]) -> bool:
+    """Whether a comment has a name a column. If so it loses its #, unless that is a name too."""
+    line, cells = row
+    names = [*filled([cells[0].lstrip("#").strip()]), *cells[1:]]
     if cells[0].startswith("# of ") or (cells[0] == "#" and len(cells) == len(under)):
-        return cells
-    return [*filled([cells[0].lstrip("#").strip()]), *cells[1:]]
-
-
-def _names_the_columns(comment: list[str], under: list[str]) -> bool:
-    names = _uncommented(comment, under)
-    return extent(under) <= extent(names) <= len(under) and count_numbers(names) == len(
+        names = cells
+    if not extent(under) <= extent(names) <= len(under) or count_numbers(names) > len(
         _years(names)
-    )
-
-
-def _start_without_header(grid: Grid, first: Row, guessed: bool) -> None:
-    grid.top, cells = first
-    grid.width = len(cells)
-    if not cells[-1] or not grid.delimiter:  # the row may end early, or with a delimiter
-        longest = max(extent(row) for _, row in grid.rows)
-        grid.width = min(len(cells), longest) if grid.delimiter else longest
-    if guessed and (_counts_from_zero(filled(cells)) or _years(cells) or any(map(is_name, cells))):
-        grid.note(f"read row {grid.top} as an agent; if it names the columns, pass --header yes")
+    ):
+        return False
+    if names != cells:
+        grid.note(f"took row {line} for the header, without its #")
+    cells[:] = names
+    return True
 
 
 def _allow_for_row_names(grid: Grid) -> None:
     """R's `write.table` and pandas' `to_string` give the column of row names no cell above it."""
     rows = [cells for _, cells in grid.rows[:SAMPLE] if count_numbers(cells)]
     longer = [cells for cells in rows if len(cells) == grid.width + 1 and cells[0]]
-    if not grid.delimiter or grid.padded or 2 * len(longer) <= len(rows):
-        return
     names, ends = [cells[0] for cells in longer], [cells[-1] for cells in longer]
-    # Otherwise the extra cell may be a remark, or what follows a decimal comma.
-    has_decimals = grid.delimiter == "," and all(map(str.isdigit, ends)) and count_numbers(names)
-    if any(ends) and (
-        grid.quoted or counts_rows(names) or (count_numbers(ends) and not has_decimals)
+    if not grid.delimiter or grid.padded or 2 * len(longer) <= len(rows) or not any(ends):
+        return
+    # The extra cell may also be a remark, or what follows a decimal comma.
+    is_split = grid.delimiter == "," and all(map(str.isdigit, ends)) and count_numbers(names)
+    if (
+        grid.quoted
+        or (grid.width > 1 and counts_rows(names))
+        or (count_numbers(ends) and not is_split)
     ):
         grid.names, grid.width = ["", *grid.names], grid.width + 1
         grid.note("the header is one cell short, so column 1 was taken for the names of the rows")
@@ -150,18 +146,14 @@ def _allow_for_row_names(grid: Grid) -> None:
 def drop_units(grid: Grid) -> None:
     """Rows under the header that can be no agents, as they have units and no label."""
     while grid.names and len(grid.rows) > 2:
-        (line, cells), numeric = grid.rows[0], grid.numeric_columns()
+        cells, numeric = grid.rows[0][1], grid.numeric_columns()
         entries = pick(cells, numeric)
-        labelled = [
-            k for k in range(grid.width) if all(any(pick(r, [k])) for _, r in grid.rows[1:3])
-        ]
-        labels = pick(cells, [k for k in labelled if k not in numeric])
+        named = [k for k, cell in enumerate(grid.rows[2][1]) if cell and k not in numeric]
+        labels = pick(cells, named)
         are_words = any(map(is_name, entries)) and all(is_name(c) or is_missing(c) for c in entries)
-        is_known = any(map(is_unit, entries))
-        numbered = entries[1:] and entries == [f"({k + 1})" for k in range(len(entries))]
         names_index = not any(grid.names[: extent(cells)])
-        unlabelled = all(is_missing(cell) or is_unit(cell) for cell in labels)
-        if not (unlabelled and (numbered or (are_words and (labels or is_known or names_index)))):
+        are_units = are_words and (labels or names_index or any(map(is_unit, entries)))
+        numbered = entries[1:] and entries == [f"({k + 1})" for k in range(len(entries))]
+        if not (are_units or numbered) or not all(is_missing(c) or is_unit(c) for c in labels):
             return
-        grid.note(f"took row {line} for units: {quoted(', '.join(filled(cells)))}")
-        grid.drop([0])
+        grid.drop([0], f"took {{}} for units: {quoted(', '.join(filled(cells)))}")

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 from exactsp.formats.tables.cells import is_number
-from exactsp.formats.tables.grid import Grid, spread
+from exactsp.formats.tables.grid import SAMPLE, Grid, spread
 
 #: What pandas, readr and tabulate call a column that had no name.
 is_unnamed = re.compile(r"|Unnamed: \d+(?:\.\d+|_level_\d+)*|\.\.\.?\d+|\.\.").fullmatch
@@ -31,17 +32,36 @@ def holds_row_numbers(grid: Grid, k: int, leading: bool) -> bool:
     name = grid.heading(k)
     if _CERTAIN(name) or (grid.names and is_unnamed(name) and leading):
         return _are_whole(grid.column(k))
-    return may_number_rows(grid, k, leading) and counts_rows(grid.column(k))
+    if _POSSIBLE(name) and _mostly_counts(grid.column(k)[:SAMPLE]):
+        return not _has_sibling(name, grid.names)
+    is_hinted = _POSSIBLE(name) or (_DEFAULT(name) if leading else grid.names and is_unnamed(name))
+    return bool(is_hinted) and not _has_sibling(name, grid.names) and counts_rows(grid.column(k))
 
 
-def may_number_rows(grid: Grid, k: int, leading: bool) -> bool:
-    """By its name. NO beside NO2, V1 beside V2 and X beside Y are somebody's variables."""
-    name = grid.heading(k)
-    if not (_POSSIBLE(name) or (grid.names and is_unnamed(name)) or (_DEFAULT(name) and leading)):
-        return False
+def doubt(grid: Grid, k: int, leading: bool) -> str:
+    """Why a column that was kept may be row numbers after all; nothing if it is not."""
+    name, cells = grid.heading(k), grid.column(k)
+    if grid.names and is_unnamed(name):
+        return "has no name"
+    if leading and name in ("", "X", "V1") and counts_rows(cells):
+        return "counts the rows"
+    is_hinted = (_POSSIBLE(name) or _DEFAULT(name)) and not _has_sibling(name, grid.names)
+    return "is named like row numbers" if leading and is_hinted and _are_whole(cells) else ""
+
+
+def _has_sibling(name: str, names: Sequence[str]) -> bool:
+    """NO beside NO2, V1 beside V2 and X beside Y are somebody's variables."""
     stem = re.escape(name.rstrip("0123456789"))
     sibling = re.compile(r"X\d+|Y" if stem == "X" else rf"{stem}(?:\d+|[xX])").fullmatch
-    return is_unnamed(name) is not None or not any(sibling(n) for n in grid.names if n != name)
+    return bool(name) and any(sibling(other) for other in names if other != name)
+
+
+def _mostly_counts(cells: Sequence[str]) -> bool:
+    """Whether ten or more whole numbers rise all the way, and mostly by 1."""
+    steps = [
+        b - a for a, b in pairwise(int(cell) for cell in cells if re.fullmatch(r"\d{1,18}", cell))
+    ]
+    return len(steps) > 8 and min(steps) > 0 and 2 * steps.count(1) > len(cells)
 
 
 def counts_rows(cells: Sequence[str]) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 from exactsp.core.errors import InputError, printable, quoted
 from exactsp.core.files import PathLike
 from exactsp.core.numbers import frame_columns, show
-from exactsp.formats.tables.foreign import refuse_by_content, refuse_by_name
+from exactsp.formats.tables.foreign import refuse_foreign
 from exactsp.formats.tables.grid import Grid
 from exactsp.formats.tables.text import text_grid
 
@@ -30,16 +30,12 @@ def file_grid(
 ) -> Grid:
     """The rows that hold anything."""
     data = _read(source)
-    refuse_by_content(data)
+    refuse_foreign(data)
     if data.startswith(b"PK\x03\x04"):
         from exactsp.formats.tables.workbooks import workbook_grid
 
         return workbook_grid(data, sheet, skip)
-    try:
-        text, is_guess = _decode(data, encoding)
-    except InputError:
-        refuse_by_name(str(source))
-        raise
+    text, is_guess = _decode(data, encoding)
     grid = text_grid(text, delimiter, skip)
     if is_guess:
         grid.note("the text is not UTF-8, and was read as Windows-1252; --encoding names another")
@@ -51,7 +47,6 @@ def frame_grid(frame: Any) -> Grid:
     columns = [list(map(_cell_text, column)) for column in frame_columns(frame)]
     rows = list(enumerate(map(list, zip(*columns, strict=True))))
     grid = Grid(rows, names=list(map(str, frame.columns)), width=len(columns), is_frame=True)
-    grid.require_rows()
     if frame.index.dtype.kind == "O":
         grid.captions = {k: str(label) for k, label in enumerate(frame.index)}
     if names := [str(name) for name in frame.index.names if name is not None]:

@@ -30,16 +30,13 @@ _TAIL = 12
 _ROUNDOFF = Fraction(1, 10**12)
 
 
-def drop_summaries(grid: Grid, used: Sequence[int]) -> None:
-    """The response comes last in `used`."""
+def drop_summaries(grid: Grid, used: Sequence[int], lines: list[int]) -> None:
+    """The response comes last in `used`. `lines` are the rows that --footer would count."""
     table = _Table(grid, used)
     for find in (_subtotals, _closing_rows, _opening_row):
         if rows := find(table):
             what = "totals or averages" if len(rows) > 1 else "a total or an average"
-            grid.note(
-                f"left out {grid.place(rows)}, {what} of other rows; --footer 0 keeps every row"
-            )
-            grid.drop(rows)
+            grid.drop(rows, f"left out {{}}, {what} of other rows; --footer 0 keeps every row")
             table = _Table(grid, used)
     last = len(grid.rows) - 1
     if amid := [i for i, word in table.words.items() if i < last and word[0] == word.string]:
@@ -48,7 +45,7 @@ def drop_summaries(grid: Grid, used: Sequence[int]) -> None:
     if last in table.words or (varies and table.sums(last, range(last)) is not None):
         grid.note(
             f"{grid.place([last])} looks like a summary, and it was read as an agent; "
-            f"--footer {grid.below + 1} leaves it out"
+            f"--footer {len(lines) - lines.index(grid.rows[last][0])} leaves it out"
         )
 
 

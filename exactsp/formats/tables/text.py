@@ -39,6 +39,10 @@ def text_grid(text: str, delimiter: str | None, skip: int) -> Grid:
 def _guess_delimiter(lines: list[str]) -> str:
     """Judged on lines of data. Commas and spaces also occur inside numbers, so they come last."""
     sample = list(islice((line for line in lines if line.strip()), 60))
+    if sample and re.fullmatch(
+        r'(?:"[\w.]*"|[A-Za-z_][\w.]*)?(?:,"?[A-Za-z_][\w.]*"?)+', sample[0]
+    ):
+        return ","  # a plain header settles it, whatever prose the rows hold
     sample = [line for line in sample if re.search(r"\d", line)] or sample
     sample = [line for line in sample if not line.startswith("# ")] or sample
     if _mixes_tabs_and_spaces(lines, sample):

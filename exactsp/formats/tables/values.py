@@ -17,8 +17,6 @@ from exactsp.formats.tables.spellings import TRUTHS, decimal_mark, read_number, 
 _BATCH = 500
 _NO_DECIMALS = str.maketrans("", "", "0123456789.eE+-\n")
 _LONG_EXPONENT = re.compile(r"e[-+]?\d{4}").search
-_NO_DIGITS = str.maketrans("", "", "0123456789")
-_MARKS = re.compile(r"[,'\u2019\s]|\.\.").search
 #: A number's spelling depends on where its digits are, and hardly on which they are.
 _ONES = str.maketrans("23456789", "11111111")
 
@@ -37,14 +35,9 @@ def spell_out_truths(grid: Grid) -> None:
 def settle_decimal_mark(grid: Grid, used: Sequence[int], given: str | None) -> None:
     grid.decimal = given
     semicolons = grid.delimiter == ";"
-    if given is None and (semicolons or any(_has_marks(grid.column(k)) for k in used)):
+    if given is None and (semicolons or not all(_bare_text(grid.column(k), None) for k in used)):
         cells = sorted(cell for k in used for cell in _one_of_each_spelling(grid, k))
         grid.decimal = decimal_mark(cells, suspect_points=semicolons)
-
-
-def _has_marks(cells: list[str]) -> bool:
-    """Whether some cell has a decimal comma, or what may set off thousands."""
-    return bool(_MARKS("|".join(cells).translate(_NO_DIGITS)))
 
 
 def _one_of_each_spelling(grid: Grid, k: int) -> list[tuple[int, str]]:
@@ -108,9 +101,7 @@ def drop_incomplete_rows(grid: Grid, used: Sequence[int]) -> None:
     }
     if len(rows) == len(grid.rows):
         raise InputError("every row has a missing value; --x can leave out the columns at fault")
-    if rows:
-        grid.note(f"left out {count(len(rows), 'row')} with a missing value: {grid.place(rows)}")
-        grid.drop(rows)
+    grid.drop(rows, f"left out {count(len(rows), 'row')} with a missing value: {{}}")
 
 
 def read_numbers(grid: Grid, used: Sequence[int]) -> list[list[Fraction]]:
