@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from exactsp.core.data import Hyperplane, Points, Profile
+from exactsp.core.data import Hyperplane, Points, Profile, require_same_order
 from exactsp.core.errors import InputError
 from exactsp.core.numbers import Extended, is_frame, is_sequence
 from exactsp.core.results import Fit, Result
@@ -15,7 +15,8 @@ from exactsp.geometry.squares import LeastSquares
 from exactsp.mechanisms.catalog import as_mechanism
 
 
-def _table(data: Any, y: Any, x: Any, drop_missing: bool) -> Table:
+def _table(mechanism: Any, data: Any, y: Any, x: Any, drop_missing: bool) -> Table:
+    require_same_order(mechanism, data, y)
     if isinstance(data, Table):
         return data
     if is_sequence(y):
@@ -41,9 +42,9 @@ def fit(
     >>> print(fit("l1", [0, 0, 1, 1], [-1, 2, 1, 3]).hyperplane)
     y = x/2 + 1/2
     """
-    chosen, table = as_mechanism(mechanism), _table(data, y, x, drop_missing)
+    chosen, table = as_mechanism(mechanism), _table(mechanism, data, y, x, drop_missing)
     rule, proof = chosen.at(table.x), None
-    plane = Hyperplane.of(rule(table.y))
+    plane = Hyperplane.of(rule(table.y), table.columns)
     if certificate:
         from exactsp.certificates.sealing import fit_certificate
 
@@ -85,6 +86,6 @@ def audit(
     """
     from exactsp.engines.audit.agents import audit_data
 
-    chosen, table = as_mechanism(mechanism), _table(data, y, x, drop_missing)
+    chosen, table = as_mechanism(mechanism), _table(mechanism, data, y, x, drop_missing)
     result = audit_data(chosen, table.x, table.y, agent, preferences, timeout, certificate)
     return replace(result, columns=table.columns, response=table.response, notes=table.notes)

@@ -9,10 +9,11 @@ from numbers import Integral
 from typing import Any
 
 from exactsp.core.bulk import exact_column, exact_rows
-from exactsp.core.errors import DesignError, InputError
+from exactsp.core.errors import DesignError, InputError, printable
 from exactsp.core.numbers import (
     approximate,
     exact,
+    is_frame,
     is_long,
     is_sequence,
     listed,
@@ -25,6 +26,8 @@ Point = tuple[Fraction, ...]
 Points = tuple[Point, ...]
 Profile = tuple[Fraction, ...]
 Sets = tuple[tuple[int, ...], ...]
+#: The labels that pandas gives to rows, as numbers or text.
+Index = tuple[float | str, ...]
 
 
 def as_points(points: Any) -> Points:
@@ -81,15 +84,28 @@ def as_profile(values: Any, x: Points, what: str = "y") -> Profile:
     return y
 
 
+def indexes_of(data: Any) -> dict[str, Index]:
+    """A pandas object's index, or those that a table or a mechanism was made from, by role."""
+    if hasattr(data, "iloc"):
+        labels = data.index.tolist()
+        return {"rows": tuple(labels if data.index.dtype.kind in "iuf" else map(str, labels))}
+    return getattr(data, "_indexes", {})
+
+
 def require_same_order(*given: Any) -> None:
     """Refuse pandas objects that pair one way by position and another way by their indexes."""
-    indexes = [data.index for data in given if hasattr(data, "iloc")]
-    for one, other in combinations(indexes, 2):
-        if list(one) != list(other) and Counter(one) == Counter(other):
+    indexes = sorted((index for data in given for index in indexes_of(data).values()), key=len)
+    for short, long in combinations(indexes, 2):
+        if not _is_subsequence(short, long) and Counter(short) <= Counter(long):
             raise InputError(
                 "the indexes of the pandas objects are in different orders: pair the rows by "
                 "label with .sort_index() on each, or by position with .to_numpy()"
             )
+
+
+def _is_subsequence(short: Index, long: Index) -> bool:
+    rest = iter(long)
+    return all(label in rest for label in short)
 
 
 def as_agents(agents: Any, what: str) -> tuple[int, ...]:
@@ -163,22 +179,46 @@ class Hyperplane:
     intercept: Fraction
 
     @classmethod
-    def of(cls, coefficients: Any) -> "Hyperplane":
+    def of(cls, coefficients: Any, names: tuple[str, ...] = ()) -> "Hyperplane":
         """From what a mechanism returns: the slopes, then the intercept."""
         *slopes, intercept = vector(coefficients, "the coefficients")
-        return cls(tuple(slopes), intercept)
+        plane = cls(tuple(slopes), intercept)
+        if names:  # of the predictors; they are no part of its value
+            vars(plane)["_names"] = names
+        return plane
 
     @property
     def coefficients(self) -> tuple[Fraction, ...]:
         return (*self.slopes, self.intercept)
 
     def __call__(self, point: Any) -> Fraction:
-        """The outcome at a point; a bare number will do for d = 1."""
-        height: Fraction = outcome(self.coefficients, as_points([point])[0])
+        """The outcome at a point. A bare number will do for d = 1, and a Series goes by name."""
+        if hasattr(point, "iloc") and not is_frame(point):
+            point = _by_name(point, vars(self).get("_names", ()))
+        (x,), d = as_points([point]), len(self.slopes)
+        if len(x) != d:
+            raise InputError(
+                f"the point has {count(len(x), 'coordinate')}, and the fit has d = {d}"
+            )
+        height: Fraction = outcome(self.coefficients, x)
         return height
 
     def __str__(self) -> str:
         return _equation(self, _exact_term)
+
+
+def _by_name(series: Any, names: tuple[str, ...]) -> Any:
+    """Its entries under these names. If it has none of them, it can only go by position."""
+    labels = [printable(str(label)) for label in series.index]
+    if tuple(labels) == names or set(labels).isdisjoint(names):
+        return series
+    for name in names:
+        if labels.count(name) != 1 or names.count(name) != 1:
+            raise InputError(
+                f"the point must have one entry named {name}, as it goes by name; "
+                ".to_numpy() gives it by position"
+            )
+    return series.iloc[list(map(labels.index, names))]
 
 
 def readable_hyperplane(plane: Hyperplane) -> str:

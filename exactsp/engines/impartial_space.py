@@ -7,7 +7,7 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-from exactsp.core.data import Points, Profile, as_points
+from exactsp.core.data import Points, Profile, as_points, require_same_order
 from exactsp.core.errors import DesignError, InputError
 from exactsp.core.numbers import show_all, vector
 from exactsp.geometry.linalg import design_rows, null_space, to_fractions
@@ -93,6 +93,7 @@ def additive_form(mechanism: Any, points: Any, values: Any) -> Impartial:
     >>> form.g[0](5), form.g[1](5), form.c
     (Fraction(5, 1), Fraction(-5, 1), Fraction(0, 1))
     """
+    require_same_order(mechanism, points)
     chosen, x, grid = as_mechanism(mechanism), as_points(points), _grid(values)
     if len(x[0]) != 1:
         raise DesignError(f"the additive form is for d = 1, and these points have d = {len(x[0])}")

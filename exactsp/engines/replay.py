@@ -155,7 +155,7 @@ def replay(
 
     The coalition is by default the liars, with one agent who gains if none of them does.
     """
-    require_same_order(points, truth, reports)
+    require_same_order(mechanism, points, truth, reports)
     x, prop = as_points(points), as_property(property, preferences)
     rule = as_mechanism(mechanism).at(x)
     y, z = as_profile(truth, x, "the truth"), as_profile(reports, x, "the reports")

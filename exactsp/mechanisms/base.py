@@ -11,6 +11,7 @@ from exactsp.core.data import (
     Sets,
     as_points,
     as_profile,
+    indexes_of,
     profile_entries,
     require_same_order,
 )
@@ -40,7 +41,7 @@ class Mechanism(ABC):
 
     def __call__(self, /, *arguments: Any, **options: Any) -> Any:
         if len(arguments) == 2 and not options:
-            require_same_order(*arguments)
+            require_same_order(self, *arguments)
             x = as_points(arguments[0])
             return self.at(x)(_reports(arguments[1], x))
         known = [field.name for field in fields(self)]
@@ -50,7 +51,13 @@ class Mechanism(ABC):
             raise InputError(f"{self.name} takes its options by name: {', '.join(known)}")
         for option in options.keys() - set(known):
             raise unknown_name(f"option of {self.name}", option, known)
-        return replace(self, **dict(zip(known, arguments, strict=False)), **options)
+        options = dict(zip(known, arguments, strict=False)) | options
+        variant, indexes = replace(self, **options), dict(indexes_of(self))
+        for option in options.keys() & {"weights", "g"}:  # these have an entry an agent
+            indexes[option] = indexes_of(options[option]).get("rows", ())
+        if any(indexes.values()):
+            variant._set(_indexes=indexes)
+        return variant
 
     def at(self, x: Points) -> "Rule":
         """The rule at these points, once the preconditions are checked. Not public API."""
@@ -83,7 +90,7 @@ class Mechanism(ABC):
             raise DesignError(f"{self.name} needs d = {d}, and these points have d = {len(x[0])}")
 
     def __getstate__(self) -> dict[str, Any]:
-        return self._options()
+        return self._options() | ({"_indexes": found} if (found := indexes_of(self)) else {})
 
     def __repr__(self) -> str:
         """As the command line writes it."""

@@ -1,11 +1,13 @@
 """Points and values from NumPy and pandas."""
 
+import copy
 from fractions import Fraction as F
 
 import numpy as np
 import pandas as pd
 import pytest
 
+import exactsp
 from exactsp import InputError, audit, fit, prove, quantile, sweep
 from exactsp.core.data import as_points, as_profile
 from exactsp.core.numbers import exact, whole
@@ -80,6 +82,67 @@ def test_indexes_in_different_orders(command):
     frame = pd.DataFrame({"x": [0, 1, 2], "y": [0, 2, 4]})
     with pytest.raises(InputError, match=r"indexes .* different orders"):
         command("l1", frame[["x"]], frame["y"][::-1])
+
+
+WEIGHTED = pd.DataFrame({"x": range(5), "y": [0, 1, 2, 9, 3], "weight": [1, 1, 1, 10, 1]})
+
+
+@pytest.mark.parametrize(
+    "run",
+    [
+        lambda rule, d: fit(rule, d, y="y", x="x"),
+        lambda rule, d: fit(rule, d[["x"]], list(d.y)),
+        lambda rule, d: fit(rule, list(d.x), d.y),
+        lambda rule, d: fit(rule, exactsp.read_table(d, "y", "x")),
+        lambda rule, d: fit(copy.deepcopy(rule)(regularizer=()), d, y="y", x="x"),
+        lambda rule, d: audit(rule, d, y="y", x="x"),
+        lambda rule, d: rule(d.x, d.y),
+        lambda rule, d: exactsp.rss_ratio(rule, d.x, d.y),
+        lambda rule, d: exactsp.prove(rule, d.x),
+        lambda rule, d: exactsp.sweep(rule, d.x, [0, 1]),
+        lambda rule, d: exactsp.efficiency(rule, d.x),
+    ],
+    ids=range(11),
+)
+def test_weights_in_another_order(run):
+    with pytest.raises(InputError, match=r"indexes .* different orders"):
+        run(exactsp.l1(weights=WEIGHTED.weight), WEIGHTED.sort_values("y"))
+
+
+def test_weights_in_the_same_order():
+    rows, stale = WEIGHTED.sort_values("y"), exactsp.quantile(weights=WEIGHTED.weight)
+    for rule in (exactsp.l1(rows.weight), stale(weights=rows.weight.to_numpy())):
+        assert str(fit(rule, rows, y="y", x="x").hyperplane) == "y = 3x"
+
+
+def test_weights_for_the_rows_that_are_not_missing():
+    rows, rule = WEIGHTED.reindex([0, 9, 1, 2, 3, 4]), exactsp.l1(weights=WEIGHTED.weight)
+    assert str(fit(rule, rows, y="y", x="x", drop_missing=True).hyperplane) == "y = 3x"
+    with pytest.raises(InputError, match="different orders"):
+        fit(rule, rows[::-1], y="y", x="x", drop_missing=True)
+
+
+def test_a_fitted_hyperplane_reads_a_series_by_name():
+    frame = pd.DataFrame({"a": [0, 1, 0], "b": [0, 0, 1], "y": [0, 1, 10]})
+    for result in (fit("l1", frame), fit("l1", frame[["a", "b"]], frame.y)):
+        plane = result.hyperplane
+        assert plane == exactsp.Hyperplane.of([1, 10, 0])
+        assert plane(pd.Series({"b": 2, "a": 3})) == plane(pd.Series([3, 2])) == plane([3, 2]) == 23
+        assert plane(frame.iloc[2]) == 10
+        with pytest.raises(InputError, match="one entry named a"):
+            plane(pd.Series({"b": 2, "c": 3}))
+        for point in (1, [1, 2, 3]):
+            with pytest.raises(InputError, match="and the fit has d = 2"):
+                plane(point)
+
+
+def test_an_audit_says_that_each_row_is_one_agent():
+    x, truth, lie = range(5), [5, 2, 4, 1, 6], [2, 2, 4, 1, 6]
+    result = audit("leverage_l1", x, truth)
+    assert result.verdict == "proved" and "each row is one agent" in result.scope
+    honest, gamed = (fit("leverage_l1", x, y).hyperplane for y in (truth, lie))
+    losses = [sum(abs(plane(i) - truth[i]) for i in range(3)) for plane in (honest, gamed)]
+    assert losses[1] < losses[0]  # for someone who holds the first three rows
 
 
 @pytest.mark.parametrize(

@@ -44,7 +44,8 @@ def audit_data(
     agents = range(len(x)) if agent is None else [whole(agent, "the agent")]
     require_agents([agents], x)
     who = "each agent in turn" if agent is None else f"agent {agent}"
-    scope = f"{show_points(x)}; the given true values; all real reports by {who}; {prop.scope}"
+    given = f"{show_points(x)}; each row is one agent; the given true values"
+    scope = f"{given}; all real reports by {who}; {prop.scope}"
     only = "" if agent is None else f" for agent {agent}"
     statement = f"{statement_of(mechanism, prop)}{only} on this data"
     unknown = Result(verdict="unknown", statement=statement, scope=scope)
@@ -106,7 +107,7 @@ def influence_bounds(mechanism: Any, points: Any, y: Any, agent: int) -> tuple[E
     >>> influence_bounds("brown_mood", [0, 1, 2, 3], [0, 1, 2, 3], 0)
     (-inf, Fraction(0, 1))
     """
-    require_same_order(points, y)
+    require_same_order(mechanism, points, y)
     x = as_points(points)
     rule, truth, i = as_mechanism(mechanism).at(x), as_profile(y, x), whole(agent, "the agent")
     require_agents([[i]], x)

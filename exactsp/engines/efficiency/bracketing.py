@@ -11,7 +11,7 @@ from typing import Any
 from exactsp.certificates.sealing import Hints, sealed, stated, wanted
 from exactsp.core.basis import Basis, summed_up
 from exactsp.core.brackets import Efficiency
-from exactsp.core.data import Points, Profile, as_points
+from exactsp.core.data import Points, Profile, as_points, require_same_order
 from exactsp.core.errors import DesignError, InputError
 from exactsp.core.numbers import Extended, encode
 from exactsp.engines.efficiency import signs
@@ -60,6 +60,7 @@ def efficiency(
     """
     if points is None:
         raise InputError("give the points, as in efficiency(l1, x) or efficiency(points=x)")
+    require_same_order(mechanism, points)
     seconds, x, keep = as_seconds(timeout), as_points(points), wanted(certificate)
     rule = as_mechanism(_RIVALS[0] if mechanism is None else mechanism).at(x)
 

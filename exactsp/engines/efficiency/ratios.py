@@ -25,7 +25,7 @@ def rss_ratio(mechanism: Any, points: Any, y: Any) -> Extended:
     >>> rss_ratio("l1", [0, 1, 2], [0, 1, 0])
     Fraction(3, 2)
     """
-    require_same_order(points, y)
+    require_same_order(mechanism, points, y)
     x = as_points(points)
     truth = as_profile(y, x)
     return LeastSquares(x).ratio(truth, as_mechanism(mechanism).at(x)(truth))
@@ -44,6 +44,7 @@ def leverage_bound(points: Any) -> Fraction:
 
 def worst_case(mechanism: Any, points: Any, *, seed: int = 0, steps: int = 1000) -> WorstCase:
     """Search for data with a large `rss_ratio`: single outliers, then climbs from random starts."""
+    require_same_order(mechanism, points)
     chosen, x, random = as_mechanism(mechanism), as_points(points), Random(whole(seed, "the seed"))
     rule, squares = chosen.at(x), LeastSquares(x)
 

@@ -14,7 +14,7 @@ from exactsp.certificates.proof_steps import NoProofError
 from exactsp.certificates.recognizing.routes import recognize
 from exactsp.certificates.sealing import wanted
 from exactsp.core.basis import summed_up
-from exactsp.core.data import as_points
+from exactsp.core.data import as_points, require_same_order
 from exactsp.core.errors import ErraticError, InputError, look_up
 from exactsp.core.files import PathLike, require_writable, write_file
 from exactsp.core.properties import ADJECTIVES, as_property
@@ -73,6 +73,7 @@ def prove(
     import z3
 
     z3.main_ctx()  # made once here, rather than in every child
+    require_same_order(mechanism, same_as, points)
     seconds, x, chosen = as_seconds(timeout), as_points(points), as_mechanism(mechanism)
     look_up("method", method, dict.fromkeys(("auto", "z3")))
     look_up("property", property, ADJECTIVES | {"well-defined": ""})

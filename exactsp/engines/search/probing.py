@@ -6,7 +6,15 @@ from typing import Any
 
 from hypothesis import strategies as st
 
-from exactsp.core.data import Points, Profile, as_points, count, show_points, with_value
+from exactsp.core.data import (
+    Points,
+    Profile,
+    as_points,
+    count,
+    require_same_order,
+    show_points,
+    with_value,
+)
 from exactsp.core.errors import DesignError, MechanismError
 from exactsp.core.numbers import whole
 from exactsp.core.properties import Property, as_property
@@ -50,6 +58,7 @@ def search(
         places = choices(sizes).flatmap(lambda n: designs(n, d, distinct))
         where = f"generated points with d = {d} and {sizes[0]} to {sizes[-1]} agents"
     else:
+        require_same_order(mechanism, points)
         x = chosen.at(as_points(points)).x
         places, where = st.just(x), show_points(x)
     tried = 0

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from exactsp.core.data import Points, as_points, count, show_point, show_points
+from exactsp.core.data import Points, as_points, count, require_same_order, show_point, show_points
 from exactsp.core.errors import DesignError, InputError
 from exactsp.core.files import PathLike
 from exactsp.core.numbers import approximate, encode, exact, show_all, vector, whole
@@ -55,6 +55,7 @@ def sweep(
     >>> result.verdict, result.profiles
     ('exhausted', 81)
     """
+    require_same_order(mechanism, points)
     chosen, prop, x = as_mechanism(mechanism), as_property(property, preferences), as_points(points)
     n = len(x) if agents is None else whole(agents, "the number of agents", 1)
     grid = Grid(tuple(sorted(set(vector(values, "the values")))), n)

@@ -5,11 +5,11 @@ chosen columns are read as numbers.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from exactsp.core.bulk import no_collections
-from exactsp.core.data import Points, Profile
+from exactsp.core.data import Index, Points, Profile, indexes_of
 from exactsp.core.errors import InputError, look_up, printable
 from exactsp.core.numbers import is_frame, whole
 from exactsp.formats.tables import header as headers
@@ -29,6 +29,8 @@ class Table:
     notes: tuple[str, ...]
     #: The name of the y column.
     response: str | None = None
+    #: The index of the data frame that it came from, as `require_same_order` reads it.
+    _indexes: dict[str, Index] = field(default_factory=dict, repr=False, compare=False)
 
 
 def read_table(
@@ -86,7 +88,7 @@ def read_columns(source: Any, options: Options, need_y: bool) -> Table:
     """Without `need_y`, a table whose x columns are named needs no other."""
     try:
         with no_collections():
-            return _table(_body(source, options), options, need_y or options.x is None)
+            return _table(source, options, need_y or options.x is None)
     except InputError as error:
         name = "the data frame" if is_frame(source) else source
         name = "standard input" if name == "-" else name
@@ -105,7 +107,8 @@ def _body(source: Any, o: Options) -> Grid:
     return grid
 
 
-def _table(grid: Grid, o: Options, need_y: bool) -> Table:
+def _table(source: Any, o: Options, need_y: bool) -> Table:
+    grid = _body(source, o)
     if o.header is None:
         headers.drop_units(grid)
     lines = [line for line, _ in grid.rows]
@@ -129,4 +132,5 @@ def _table(grid: Grid, o: Options, need_y: bool) -> Table:
         columns=tuple(map(grid.title, xs)),
         notes=tuple(map(printable, grid.notes)),
         response=None if y is None else grid.title(y),
+        _indexes=indexes_of(source),
     )

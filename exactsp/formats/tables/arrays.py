@@ -2,14 +2,7 @@
 
 from typing import Any
 
-from exactsp.core.data import (
-    as_points,
-    as_profile,
-    count,
-    point_entries,
-    profile_entries,
-    require_same_order,
-)
+from exactsp.core.data import as_points, as_profile, count, point_entries, profile_entries
 from exactsp.core.errors import printable
 from exactsp.core.numbers import is_frame
 from exactsp.formats.tables import Table
@@ -20,7 +13,6 @@ from exactsp.formats.tables.grid import Grid, row_numbers
 
 def paired(points: Any, values: Any, x: Any, drop_missing: bool) -> Table:
     """`x` chooses among the columns, if the points are a data frame."""
-    require_same_order(points, values)
     notes = _different_indexes(points, values)
     if is_frame(points) and x is not None:
         header = Grid([], names=_names(points), width=points.shape[1])

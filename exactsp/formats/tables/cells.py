@@ -24,8 +24,8 @@ _QUALIFIED = re.compile(
 #: As in 1st, 2nd class, 1_low, 1. White, 12b and 1A, unless the capitals are a unit.
 _CODE = re.compile(r"\d+(?:(?i:st|nd|rd|th)\b.*|(?:_|\. )\D.*|[a-f]|(?P<unit>[A-Z]\w*))").fullmatch
 _UNIT = r"""(?:
-      [kMGdcmu\u00b5\u03bcn]?(?:[mgslLNJWV]|Hz|Pa|Wh|mol|bar|cal) | [%$\u20ac\u00a3\u00b0].{0,4} | [CFKMh]
-    | ha|hr|min|sec|yr|in|ft|mi|lbs?|oz|mp[gh]|pp[mb]|psi|rpm|hp|mmHg|deg.*|USD|EUR|GBP|CHF
+      [kMGdcmu\u00b5\u03bcn]?(?:[mgslLNJWV]|Hz|Pa|Wh|mol|bar|cal) | [%$\u20ac\u00a3\u00b0].{0,4}
+    | [CFKMh]|ha|hr|min|sec|yr|in|ft|mi|lbs?|oz|mp[gh]|pp[mb]|psi|rpm|hp|mmHg|deg.*|USD|EUR|GBP|CHF
     | (?i:unit|percent|count|year|month|week|day|hour|minute|second|dollar|euro|pound|mile|tonne
         |inche|(?:kilo|centi|milli)?(?:gram|met(?:er|re)|lit(?:er|re))|thousand|million)s?
 )\^?-?[123\u00b2\u00b3]?"""

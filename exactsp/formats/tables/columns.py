@@ -171,7 +171,7 @@ def _measurements(
 def _is_spacer(grid: Grid, k: int) -> bool:
     """Whether the column is blank from top to bottom, or was before a data frame took it in."""
     if grid.heading(k):
-        return row_numbers.is_unnamed(grid.heading(k)) and not _entries(grid, k)
+        return bool(row_numbers.is_unnamed(grid.heading(k))) and not _entries(grid, k)
     return not any(cells[k] for _, cells in grid.rows)
 
 
@@ -200,7 +200,5 @@ def _default_response(grid: Grid, kinds: list[Kind], free: list[int], others_use
 def _doubt_predictors(grid: Grid, xs: list[int]) -> None:
     """Point out one that may be row numbers after all."""
     for k in xs if len(xs) > 1 else ():
-        if cause := row_numbers.doubt(grid, k, leading=k == xs[0]):
-            grid.note(
-                f"column {grid.name(k)} {cause}, and was read as a predictor; --x names others"
-            )
+        if why := row_numbers.doubt(grid, k, leading=k == xs[0]):
+            grid.note(f"column {grid.name(k)} {why}, and was read as a predictor; --x names others")

@@ -13,7 +13,7 @@ from exactsp.formats.tables.cells import (
     is_unit,
     name_key,
 )
-from exactsp.formats.tables.grid import SAMPLE, Grid, Row, extent, filled, pick
+from exactsp.formats.tables.grid import SAMPLE, Grid, Row, extent, filled, pick, spread
 from exactsp.formats.tables.row_numbers import counts_rows
 
 _YEAR = re.compile(r"(?:18|19|20)\d\d|2100").fullmatch
@@ -28,21 +28,13 @@ def take_header(grid: Grid, header: bool | None, named: set[str], titled: bool) 
     top = 0 if header else None
     if header is None:
         top = _find_header(grid, range(start, len(rows))[: SAMPLE if titled else 1], numeric, named)
-    if top is None and header is not False and start:
-        top = start - 1 if _uncomment(grid, rows[start - 1], rows[start][1]) else None
-    elif header and start == 1:
-        _uncomment(grid, rows[0], rows[1][1])
-    grid.top, cells = rows[start if top is None else top]
+    may_be_commented = start == 1 if header else header is None and top is None and start > 0
+    if may_be_commented and _uncomment(grid, rows[start - 1], rows[start][1]):
+        top = start - 1
     if top is None:
-        longest = extent(cells) if cells[-1] and grid.delimiter else max(extent(r) for _, r in rows)
-        grid.width = min(len(cells), longest) if grid.delimiter else longest
-        if header is None and (
-            _is_range(filled(cells)) or _years(cells) or any(map(is_name, cells))
-        ):
-            grid.note(
-                f"read row {grid.top} as an agent; if it names the columns, pass --header yes"
-            )
+        _start_without_header(grid, rows[start], guessed=header is None)
         return
+    grid.top, cells = rows[top]
     if top > 0:
         grid.note(f"took the text above row {grid.top} for a title")
     if header is None and count_numbers(cells):
@@ -69,7 +61,7 @@ def _find_header(grid: Grid, span: range, numeric: list[int], named: set[str]) -
                 any(name_key(cell) in named for cell in cells),
                 fits and (len(filled(cells)) > 1 or size == 1) and not cells[0].endswith(":"),
                 len(names) + count_numbers(entries),
-                i + 1 < len(rows) and rows[i + 1][0] == line + 1,
+                all(at == line + 1 or count_numbers(row) for at, row in rows[i + 1 : i + 2]),
             )
         elif fits and all(entries) and not names:
             break
@@ -79,7 +71,7 @@ def _find_header(grid: Grid, span: range, numeric: list[int], named: set[str]) -
 def _has_numbers_for_names(rows: list[Row], i: int) -> bool:
     """Whether the row is a header of years, or of the 0, 1, 2 that pandas gives to an array."""
     (line, cells), under = rows[i], [cells for _, cells in rows[i + 1 : i + SAMPLE]]
-    if not under or not count_numbers(under[0]) or abs(extent(cells) - extent(under[0])) > 1:
+    if not under or not count_numbers(under[0]) or extent(cells) < extent(under[0]) - 1:
         return False
     if not cells[0] and _is_range(cells[1:]):
         return all(row[0] for row in under)
@@ -109,15 +101,22 @@ def _is_range(cells: list[str]) -> bool:
     return cells == list(map(str, range(len(cells))))
 
 
+def _start_without_header(grid: Grid, first: Row, guessed: bool) -> None:
+    grid.top, cells = first
+    longest = max(extent(row) for _, row in spread(grid.rows))  # a row may end with a delimiter
+    grid.width = min(len(cells), longest) if grid.delimiter else longest
+    if guessed and (_is_range(filled(cells)) or _years(cells) or any(map(is_name, cells))):
+        grid.note(f"read row {grid.top} as an agent; if it names the columns, pass --header yes")
+
+
 def _uncomment(grid: Grid, row: Row, under: list[str]) -> bool:
     """Whether a comment has a name a column. If so it loses its #, unless that is a name too."""
     line, cells = row
     names = [*filled([cells[0].lstrip("#").strip()]), *cells[1:]]
     if cells[0].startswith("# of ") or (cells[0] == "#" and len(cells) == len(under)):
         names = cells
-    if not extent(under) <= extent(names) <= len(under) or count_numbers(names) > len(
-        _years(names)
-    ):
+    has_numbers = count_numbers(names) > len(_years(names))
+    if has_numbers or not extent(under) <= extent(names) <= len(under):
         return False
     if names != cells:
         grid.note(f"took row {line} for the header, without its #")
@@ -134,11 +133,8 @@ def _allow_for_row_names(grid: Grid) -> None:
         return
     # The extra cell may also be a remark, or what follows a decimal comma.
     is_split = grid.delimiter == "," and all(map(str.isdigit, ends)) and count_numbers(names)
-    if (
-        grid.quoted
-        or (grid.width > 1 and counts_rows(names))
-        or (count_numbers(ends) and not is_split)
-    ):
+    is_counted = grid.width > 1 and counts_rows(names)
+    if grid.quoted or is_counted or (count_numbers(ends) and not is_split):
         grid.names, grid.width = ["", *grid.names], grid.width + 1
         grid.note("the header is one cell short, so column 1 was taken for the names of the rows")
 
@@ -148,11 +144,11 @@ def drop_units(grid: Grid) -> None:
     while grid.names and len(grid.rows) > 2:
         cells, numeric = grid.rows[0][1], grid.numeric_columns()
         entries = pick(cells, numeric)
-        named = [k for k, cell in enumerate(grid.rows[2][1]) if cell and k not in numeric]
-        labels = pick(cells, named)
+        labels = pick(cells, (k for k, c in enumerate(grid.rows[2][1]) if c and k not in numeric))
         are_words = any(map(is_name, entries)) and all(is_name(c) or is_missing(c) for c in entries)
+        lacks_label = labels or (not cells[0] and grid.rows[2][1][0])
         names_index = not any(grid.names[: extent(cells)])
-        are_units = are_words and (labels or names_index or any(map(is_unit, entries)))
+        are_units = are_words and (lacks_label or names_index or any(map(is_unit, entries)))
         numbered = entries[1:] and entries == [f"({k + 1})" for k in range(len(entries))]
         if not (are_units or numbered) or not all(is_missing(c) or is_unit(c) for c in labels):
             return

@@ -56,13 +56,12 @@ def drop_closing_text(grid: Grid) -> None:
         figures = [cell for cell in filled(pick(cells, numeric)) if not is_name(cell)]
         if any(cells) and _opens_closing_text(grid, i, numeric, len(figures)):
             start = i
-        elif figures or 2 * count_numbers(cells) > len(filled(cells)):
+        elif figures or count_numbers(cells) >= max(1, len(numeric)):
             break
     if start is not None:
         text = quoted(" ".join(filled(grid.rows[start][1])))
-        grid.drop(
-            range(start, len(grid.rows)), f"left out the text under the table, in {{}}: {text}"
-        )
+        closing = range(start, len(grid.rows))
+        grid.drop(closing, f"left out the text under the table, in {{}}: {text}")
 
 
 def _opens_closing_text(grid: Grid, i: int, numeric: list[int], figures: int) -> bool:
@@ -71,12 +70,13 @@ def _opens_closing_text(grid: Grid, i: int, numeric: list[int], figures: int) ->
     first, text = filled(cells)[0], " ".join(filled(cells))
     if not is_text(first) or (figures == len(numeric) and len(cells) == grid.width):
         return False
-    if _CREDIT(text) or (first in pick(cells, numeric) and len(text.split()) > 2 * grid.width):
+    is_ragged = bool(grid.delimiter) and len(cells) != grid.width
+    is_prose = is_ragged and first in pick(cells, numeric) and len(text.split()) > 2 * grid.width
+    if _CREDIT(text) or is_prose:
         return True
     set_apart = 0 < line - grid.rows[0][0] - i == line - grid.rows[i - 1][0] - 1
-    is_ragged = grid.delimiter and len(cells) != grid.width
     is_line = " " in text and (is_ragged or text in pick(cells, numeric))
-    return not (figures or count_numbers(cells)) and bool(_FOOTNOTE(text) or set_apart or is_line)
+    return all(map(is_name, filled(cells))) and bool(_FOOTNOTE(text) or set_apart or is_line)
 
 
 def make_rectangle(grid: Grid) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from exactsp.formats.tables.cells import is_number
-from exactsp.formats.tables.grid import SAMPLE, Grid, spread
+from exactsp.formats.tables.grid import Grid, spread
 
 #: What pandas, readr and tabulate call a column that had no name.
 is_unnamed = re.compile(r"|Unnamed: \d+(?:\.\d+|_level_\d+)*|\.\.\.?\d+|\.\.").fullmatch
@@ -32,10 +32,12 @@ def holds_row_numbers(grid: Grid, k: int, leading: bool) -> bool:
     name = grid.heading(k)
     if _CERTAIN(name) or (grid.names and is_unnamed(name) and leading):
         return _are_whole(grid.column(k))
-    if _POSSIBLE(name) and _mostly_counts(grid.column(k)[:SAMPLE]):
-        return not _has_sibling(name, grid.names)
-    is_hinted = _POSSIBLE(name) or (_DEFAULT(name) if leading else grid.names and is_unnamed(name))
-    return bool(is_hinted) and not _has_sibling(name, grid.names) and counts_rows(grid.column(k))
+    if _has_sibling(name, grid.names):
+        return False
+    if _POSSIBLE(name):
+        return _mostly_counts(grid.column(k)) or counts_rows(grid.column(k))
+    is_hinted = _DEFAULT(name) if leading else grid.names and is_unnamed(name)
+    return bool(is_hinted) and counts_rows(grid.column(k))
 
 
 def doubt(grid: Grid, k: int, leading: bool) -> str:
@@ -58,9 +60,8 @@ def _has_sibling(name: str, names: Sequence[str]) -> bool:
 
 def _mostly_counts(cells: Sequence[str]) -> bool:
     """Whether ten or more whole numbers rise all the way, and mostly by 1."""
-    steps = [
-        b - a for a, b in pairwise(int(cell) for cell in cells if re.fullmatch(r"\d{1,18}", cell))
-    ]
+    numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 20]
+    steps = [b - a for a, b in pairwise(numbers)]
     return len(steps) > 8 and min(steps) > 0 and 2 * steps.count(1) > len(cells)
 
 

@@ -33,7 +33,8 @@ _ROUNDOFF = Fraction(1, 10**12)
 def drop_summaries(grid: Grid, used: Sequence[int], lines: list[int]) -> None:
     """The response comes last in `used`. `lines` are the rows that --footer would count."""
     table = _Table(grid, used)
-    for find in (_subtotals, _closing_rows, _opening_row):
+    # A grand total agrees only once the subtotals are gone.
+    for find in (_closing_rows, _subtotals, _closing_rows, _opening_row):
         if rows := find(table):
             what = "totals or averages" if len(rows) > 1 else "a total or an average"
             grid.drop(rows, f"left out {{}}, {what} of other rows; --footer 0 keeps every row")
@@ -98,22 +99,20 @@ class _Table:
             return False
         if i in self.words:  # a grade of "average" recurs
             return bool(sums) or [w[0] for w in self.words.values()].count(self.words[i][0]) == 1
-        response, unlabelled = self.used[-1], self.lacks_label(i, rows)
-        value, terms = numbers_of(self.grid, response)[i], self.terms(response, rows)
-        if value is None or sum(map(bool, terms)) < 3:
+        *predictors, response = self.used
+        own, terms = self.terms(response, [i]), self.terms(response, rows)
+        if not own or sum(map(bool, terms)) < 3:
             return False
-        if response not in sums:
-            finest = min(map(_last_place, terms[:SAMPLE]))
-            return 0 < _last_place(value) * (1 if unlabelled else 10) < finest
-        independent = {self._shares(k, rows) for k in sums} - {()}
-        return unlabelled or (len(rows) > 3 and len(independent) > 1)
+        if response not in sums:  # a mean has more decimals than a measurement
+            is_finer = _last_place(own[0]) < min(map(_last_place, terms[:SAMPLE]))
+            return is_finer and not all(self.is_central(k, i, rows) for k in predictors)
+        shares = {_shares(self.terms(k, rows)) for k in sums} - {()}
+        return self.lacks_label(i, rows) or (len(rows) > 3 and len(shares) > 1)
 
-    def _shares(self, k: int, rows: Sequence[int]) -> tuple[Fraction, ...]:
-        """Of the column's sum, if that has three terms or more and is larger than any of them."""
+    def is_central(self, k: int, i: int, rows: Sequence[int]) -> bool:
+        """Whether it is halfway between the extremes, as the centre point of a design is."""
         terms = self.terms(k, rows)
-        total = _sum(terms)
-        telling = sum(map(bool, terms)) > 2 and abs(total) > max(map(abs, terms[-SAMPLE:]))
-        return tuple(term / total for term in terms[:SAMPLE]) if telling else ()
+        return all(2 * value == min(terms) + max(terms) for value in self.terms(k, [i]))
 
     def lacks_label(self, i: int, rows: Sequence[int]) -> bool:
         """Whether it has a blank where no other row has one, or a word where they have numbers."""
@@ -165,6 +164,13 @@ def _sum(terms: list[Fraction]) -> Fraction:
     for top, bottom in map(Fraction.as_integer_ratio, terms):
         tops[bottom] += top
     return sum((Fraction(top, bottom) for bottom, top in tops.items()), Fraction(0))
+
+
+def _shares(terms: list[Fraction]) -> tuple[Fraction, ...]:
+    """Of their sum, if three or more make it up and it outgrows them; otherwise nothing."""
+    total = _sum(terms)
+    is_telling = sum(map(bool, terms)) > 2 and abs(total) > max(map(abs, terms))
+    return tuple(term / total for term in terms[:SAMPLE]) if is_telling else ()
 
 
 def _last_place(value: Fraction) -> Fraction:

@@ -13,6 +13,7 @@ _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
 _WORDS = re.compile(r"""(?:"[^"]*"|"(?:\\.|[^"\\])*"|'[^']*')(?![^ \t])|[^ \t]+""").findall
 _SINGLE_QUOTED = re.compile(r"(?:^|[,;|\t ])'[^']*'(?:$|[,;|\t ])").search
 _GROUPED = re.compile(r"\D*[1-9]\d?\d?(?:\s\d{3})+(?:[.,]\d+)?\D*").fullmatch
+_PLAIN_HEADER = re.compile(r'[\w."]*(?:,"?[A-Za-z_][\w.]*"?)+').fullmatch
 _BOX_BARS = re.compile("[\u2502\u2503\u2506\u2551]")
 
 
@@ -39,9 +40,7 @@ def text_grid(text: str, delimiter: str | None, skip: int) -> Grid:
 def _guess_delimiter(lines: list[str]) -> str:
     """Judged on lines of data. Commas and spaces also occur inside numbers, so they come last."""
     sample = list(islice((line for line in lines if line.strip()), 60))
-    if sample and re.fullmatch(
-        r'(?:"[\w.]*"|[A-Za-z_][\w.]*)?(?:,"?[A-Za-z_][\w.]*"?)+', sample[0]
-    ):
+    if sample and _PLAIN_HEADER(sample[0]):
         return ","  # a plain header settles it, whatever prose the rows hold
     sample = [line for line in sample if re.search(r"\d", line)] or sample
     sample = [line for line in sample if not line.startswith("# ")] or sample
@@ -64,6 +63,7 @@ def _guess_delimiter(lines: list[str]) -> str:
 
 def _mixes_tabs_and_spaces(lines: list[str], sample: list[str]) -> bool:
     """Whether the two together split the data and the line above it evenly, and tabs do not."""
+    sample = [line for line in sample if count_numbers(_WORDS(line)) > 1]
     if not any("\t" in line for line in sample):
         return False
     sample = [*filter(str.strip, lines[: lines.index(sample[0])])][-1:] + sample

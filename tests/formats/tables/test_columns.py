@@ -3,6 +3,7 @@
 import io
 import json
 from fractions import Fraction as F
+from itertools import product
 
 import pandas as pd
 import pytest
@@ -18,13 +19,18 @@ def with_first_column(name, entries):
     return " / ".join([f"{name},x,y", *rows])
 
 
-@pytest.mark.parametrize("entries", ["1 2 3", "0 1 2", "7 0 3", "1.0 2.0 3.0"])
+CERTAIN = [
+    *("", '""', "Unnamed: 0", "Unnamed: 0.1", "level_0", "__index_level_0__", "rownames", "...1"),
+    *("Row.names", "rn", "rowid", "_N_", "id", "ID", "shop_id", "ShopId", "#", "No."),
+]
+POSSIBLE = ["index", "X", "X.1", "X1", "V1", "Obs", "VAR1", "NO", "case", "row", "level_1"]
+
+
 @pytest.mark.parametrize(
-    "name",
+    ("name", "entries"),
     [
-        *("", '""', "Unnamed: 0", "Unnamed: 0.1", "index", "level_0", "__index_level_0__"),
-        *("rownames", "Row.names", "...1", "X", "X.1", "X1", "V1", "rn", "rowid"),
-        *("Obs", "_N_", "VAR1", "id", "ID", "shop_id", "ShopId", "#", "No."),
+        *product(CERTAIN + POSSIBLE, ["1 2 3", "0 1 2", "3 1 2", "1.0 2.0 3.0"]),
+        *product(CERTAIN, ["7 0 3"]),
     ],
 )
 def test_row_numbers_are_left_out(name, entries, agents):
@@ -32,11 +38,51 @@ def test_row_numbers_are_left_out(name, entries, agents):
     assert found == AGENTS and "row numbers" in notes
 
 
+@pytest.mark.parametrize("name", POSSIBLE)
+@pytest.mark.parametrize("entries", ["7 0 3", "0 1 0", "2 4 6"])
+def test_a_name_that_may_be_a_measurements_is_not_enough(name, entries, agents):
+    found, notes = agents(with_first_column(name, entries))
+    assert len(found[0]) == 3 and f"column {name} is named like row numbers" in notes
+
+
+@pytest.mark.parametrize("names", ["NO,NO2", "NO,NOx", "level_1,level_2", "X1,X2"])
+def test_a_name_beside_its_like_is_a_measurements(names, agents):
+    assert agents(f"{names},y / 1,30,41 / 2,44,30 / 3,21,55") == (
+        [(1, 30, 41), (2, 44, 30), (3, 21, 55)],
+        "",
+    )
+
+
+@pytest.mark.parametrize(("step", "columns"), [(1, ("x",)), (2, ("obs", "x"))])
+def test_row_numbers_with_gaps(step, columns, read):
+    rows = [f"{100 + step * i},{i % 3},{i % 5}" for i in range(14) if i not in (4, 9)]
+    assert read("\n".join(["obs,x,y", *rows])).columns == columns
+
+
+@pytest.mark.parametrize(
+    "entries", ["1st 2nd 3rd", "1A 1B 2A", "1A 2A 3A", "4a 4b 5a", "1_low 2_mid 3_high"]
+)
+def test_labels_that_start_with_a_digit(entries, agents):
+    found = agents(with_first_column("class", entries))
+    assert found == (AGENTS, "left out column class, which holds labels")
+
+
+@pytest.mark.parametrize("entries", ["5m 6m 7m", "20C 25C 30C", "2K 3K 1M", "<1 <2 <5", "1 2 2A"])
+def test_measurements_with_marks_are_no_labels(entries, agents):
+    with pytest.raises(InputError, match=r"column dose: .* is not a number"):
+        agents(with_first_column("dose", entries))
+
+
+@pytest.mark.parametrize("entries", ["1/5 1/12 2/2", "120/80 135/85 110/70"])
+def test_fractions_are_noted(entries, agents):
+    notes = agents(with_first_column("when", entries))[1]
+    assert f"such as {entries.split()[0]} in column when as fractions" in notes
+
+
 @pytest.mark.parametrize(
     "content",
     [
         with_first_column("", "1 1.1 2"),  # R, after sampling with replacement
-        with_first_column("index", "0 1 0"),  # pandas, after concat
         with_first_column("id", "A1 17 18"),
         '"","X.1","X","x","y" / "1",1,1,1,1 / "2",2,2,2,5 / "3",3,3,4,4',
         "x,y,id / 1,1,9 / 2,5,4 / 4,4,4",
@@ -52,12 +98,12 @@ def test_row_numbers_are_left_out(name, entries, agents):
         FRAME.rename(columns={"x": "floor area"}).to_string(),
         FRAME.to_csv(sep=" "),
         FRAME.to_csv(sep="\t", index_label=False),
-        FRAME.reset_index().reset_index().to_csv(),
+        FRAME.reset_index(drop=True).reset_index().reset_index().to_csv(),
         FRAME.set_axis([0, 1], axis=1).to_csv(),
         pd.concat([FRAME], keys=[5]).to_csv(),
         pd.concat([FRAME], keys=["a"], axis=1).rename_axis("id").to_csv(),
     ],
-    ids=range(21),
+    ids=range(20),
 )
 def test_row_names_as_pandas_and_r_write_them(content, agents):
     found, notes = agents(content)
@@ -142,7 +188,8 @@ def test_a_name_can_make_a_date_of_a_number(agents):
 
 def test_fractions_are_no_dates(agents):
     assert agents("x,y / 1/2,1/2000 / 10/12,1/3")[0] == [(F(1, 2), F(1, 2000)), (F(5, 6), F(1, 3))]
-    assert read_table(pd.DataFrame({"y": [F(2024, 11)]})).y == (F(2024, 11),)
+    table = read_table(pd.DataFrame({"y": [F(2024, 11)]}))
+    assert (table.y, table.notes) == ((F(2024, 11),), ())
 
 
 @pytest.mark.parametrize("blank", ["", "NA"])
@@ -205,7 +252,6 @@ def test_a_frame_of_points_with_a_series_of_values():
     frame = FRAME.reset_index().rename(columns={"y": "price"})
     given = fit("l1", frame[["index", "x"]], frame["price"])
     assert (given.columns, given.response) == (("index", "x"), "price")
-    assert "may number the rows" in given.notes[0]
     assert fit("l1", frame, frame["price"], x="x").x == ((1,), (2,), (4,))
     assert "by position" in fit("l1", FRAME[["x"]], frame["price"]).notes[0]
     assert fit("l1", FRAME[["x"]], FRAME["y"]).notes == ()

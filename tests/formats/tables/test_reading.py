@@ -26,6 +26,11 @@ SAME = {
     "clean": CLEAN,
     "tabs": CLEAN.replace(",", "\t"),
     "spaces": CLEAN.replace(",", "   "),
+    "spaces, and a tab before a name": 'size price shop\n1  1.9\t"A b"\n2  -.5\tc\n4 1234.5\td\n',
+    "tabs in some rows": "size price\n1\t1.9\n2 -0.5\n4 \t 1234.5\n",
+    "spaces and tabs alike in every row": "id size\tprice\n7 1\t1.9\n8 2\t-0.5\n9 4\t1234.5\n",
+    "tabs, with spaces in cells": "the shop\tsize\tprice\nA 1\t1\t1.9\nA 2\t2\t-.5\nB 1\t4\t1234.5\n",
+    "prose": "size,price,note\n1,1.9,won 5 of 7\n2,-0.5,ran 1 2 3 4 5\n4,1234.5,had 8 9 or 1 0\n",
     "bars": CLEAN.replace(",", "|"),
     "windows lines": CLEAN.replace("\n", "\r\n"),
     "old mac lines": CLEAN.replace("\n", "\r"),
@@ -182,10 +187,10 @@ def test_files_of_other_programs(start, kind, read):
         read(start)
 
 
-def test_a_name_counts_only_when_the_content_is_not_text(tmp_path):
+def test_a_files_name_decides_nothing(tmp_path):
     path = tmp_path / "survey.SAV"
     path.write_bytes(b"\x01\x02\x03\x04\x00\xff")
-    with pytest.raises(InputError, match="by its name this is an SPSS data set"):
+    with pytest.raises(InputError, match="it is not text"):
         read_table(path)
     path.write_text(CLEAN.replace("size", "PAR1"))
     assert read_table(path).y == Y

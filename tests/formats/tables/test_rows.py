@@ -85,9 +85,12 @@ def test_a_header_of_numbers_is_in_doubt(first, agents):
 @pytest.mark.parametrize(
     "content",
     [
-        *(f"n,x,y / {NAMED} / {label},7,15" for label in ("", "Total", "Gesamt", "Everyone")),
+        *(f"n,x,y / {NAMED} / {label},7,15" for label in ("", "Total", "Gesamt", "Grand total")),
         f"n,x,y / {NAMED} / Average,2,5",
-        f"n,x,y / {NAMED} / Typical,2.33,5",
+        f"n,x,y / {NAMED} / Mean of all,2.33,5",
+        f"n,x,y / {NAMED} / Total,7,5",
+        f"n,x,y / {NAMED} / Total,7,15 / SD,1.5,2.6",
+        "n,x,y / Ann,1,3 / Bo,2,4 / East total,3,7 / Carl,4,8",
         f"n,x,y / {NAMED} / Median,2,4",
         f"n,x,y / {NAMED} / Total,,15",
         f"n,x,y / {NAMED} / ,7,15 / ,2.3,5",
@@ -119,12 +122,78 @@ def test_a_sum_of_many_rows_needs_no_label(agents):
         ("n,x,y / A,5,5 / B,5,5 / C,5,5 / D,5,5", False),
         (f"x,y / {BODY} / 7,15", True),
         ("n,x,y / Ann,1,2 / Bob,2,4 / Cat,3,6 / Dave,6,12", True),
-        ("firm,x,y / BP,1,3 / Shell,2,4 / Eni,4,8 / Total,9,11", True),
+        (f"n,x,y / {NAMED} / Everyone,7,15", True),
+        (f"n,x,y / {NAMED} / Typical,2.33,5", True),
+        # A word is not enough: each of these disagrees in a column.
+        *((f"n,x,y / {NAMED} / {row}", True) for row in ("Total,9,11", "Total,7,11", "Total,9,15")),
+        *((f"n,x,y / {NAMED} / {row}", True) for row in ("Mean,2.33,6", "Mean,7,15", "Total,2,5")),
+        (f"n,x,y / {NAMED} / Mean Girls,2,5", True),
+        # Nor is arithmetic among the predictors, or a centre point that lies on the plane.
+        ("plot,n,p,y / A,0,0,20 / B,50,0,31 / C,0,20,24 / both,50,20,45", False),
+        ("plot,n,p,y / A,0,0,0 / B,50,0,31 / C,0,20,24 / ,50,20,55", False),
+        ("t,p,y / 150,1.2,61 / 175,1.2,70 / 150,1.5,66 / 175,1.5,79 / 162.5,1.35,75", False),
+        ("t,p,y / 150,1.2,61 / 175,1.2,70 / 150,1.5,66 / 175,1.5,76 / 162.5,1.35,68.25", True),
+        ("x,y / 1,3 / 2,6 / 3,9 / 4,12 / 10,30", True),
     ],
 )
 def test_agents_that_resemble_summaries_stay(content, in_doubt, agents):
     found, notes = agents(content)
     assert len(found) == content.count("/") and ("--footer 1" in notes) == in_doubt
+
+
+def test_a_total_agrees_in_the_columns_in_use(agents):
+    content = "n,x,y,rate / Ann,1,3,3 / Bo,2,4,2 / Carl,4,8,2 / Total,7,15,2.14"
+    assert agents(content, x="x", y="y")[0] == AGENTS
+    assert len(agents(content)[0]) == 4
+
+
+def test_a_mean_with_more_decimals_than_its_terms_needs_no_label(agents):
+    assert len(agents("x,y / 1,3 / 2,4 / 4,9 / 2.33,5.33")[0]) == 3
+    assert len(agents("x,y / 1,3 / 2,4 / 4,9 / 2.33,5.43")[0]) == 4
+
+
+def test_a_total_of_rounded_figures(agents):
+    for total, size in (("60.5", 3), ("60.7", 4)):
+        assert len(agents(f"n,x,y / A,1,10.1 / B,2,20.1 / C,4,30.2 / Total,7,{total}")[0]) == size
+
+
+@pytest.mark.parametrize(
+    ("content", "option", "cause"),
+    [
+        (f"x,y / m,kg / {BODY}", {"header": True}, "row 2, column x: 'm' is not a number"),
+        (f"Made today, / Prices, / x,y / {BODY}", {"skip": 1}, "ragged.* row 2 has 1"),
+        (f"Prices, / x,y / {BODY}", {"skip": 0}, "ragged.* row 1 has 1"),
+        (f"x,y / {BODY} / Source: us", {"footer": 0}, "ragged: row 5"),
+        (f"x,y / {BODY} / Source: us / Note: new", {"footer": 1}, "ragged: row 5"),
+    ],
+)
+def test_an_option_switches_its_guess_off(content, option, cause, agents):
+    assert agents(content)[0] == AGENTS
+    with pytest.raises(InputError, match=cause):
+        agents(content, **option)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "name,city,note,x,y / Ann,Rome,new,1,3 / Bo,Oslo,,2,4 / Cy,Bern,,4,8",
+        "name,x,y,a,b,c / Ann,1,3,,, / Bo,2,4,,, / Cy,4,8,,,",
+        "Title,,,,, / name,a,b,x,c,y / Ann,5,,1,,3 / ,,6,2,,4 / Cy,,,4,7,8",
+    ],
+)
+def test_blanks_do_not_hide_the_header(content, agents):
+    assert agents(content, x="x", y="y")[0] == AGENTS
+
+
+@pytest.mark.parametrize(
+    "header", ["site,Na,K", "athlete,100m,400m", "town,5-9,65+", "id,2020-01-01,2020-01-02"]
+)
+def test_names_that_resemble_values(header, read):
+    assert read("\n".join([header, "A,1,3", "B,2,4"])).response == header.split(",")[-1]
+
+
+def test_years_with_a_gap_head_values_of_any_size(read):
+    assert read("land,1991,1992,1994,1995\nA,0,1201,53,7\nB,4,2,1,9\n").y == (7, 9)
 
 
 def test_a_grade_of_average_marks_no_summary(agents):
@@ -151,6 +220,22 @@ def test_footer_settles_a_doubt(agents):
         (f"n,x,y / Di,NA,NA / {NAMED}", "row 2, column x: the value is missing"),
         (f",x,y / Di,NA,NA / {NAMED}", "row 2, column x: the value is missing"),
         (f"x,y / #DIV/0!,#DIV/0! / {BODY}", "row 2, column x: .* the error #DIV/0!"),
+        (f"n,x,y / A,<1,<0.5 / {NAMED}", "row 2, column x: '<1' is not a number"),
+        (f"n,x,y / A,ND,BDL / {NAMED}", "row 2, column x: 'ND' is not a number"),
+        (f"n,x,y / A,(D),(D) / {NAMED}", "row 2, column x: '.D.' is not a number"),
+        (f"x,y / n.d.,trace / {BODY}", "row 2, column x: 'n.d.' is not a number"),
+        (f"x,y / 1 m,2 kg / {BODY}", "row 2, column x: '1 m' is not a number"),
+        (f"A,<1,<0.5 / {NAMED}", "row 1, column 2: '<1' is not a number"),
+        (f"A,1,2 / B,ND,ND / {NAMED}", "row 2, column 2: 'ND' is not a number"),
+        (f"n|x|y / :|:|: / {NAMED}".replace(",", "|"), "row 2, column x: the value is missing"),
+        (f"n,x,y / {NAMED} / District of Columbia,1,2".replace(",", " "), "ragged: row 5"),
+        (f"n,x,y / {NAMED} / Isle of Man,NA,NA".replace(",", " "), "ragged: row 5"),
+        (f"n,x,y / {NAMED} / Democratic Republic of the Congo,,", "row 5, column x: the value is"),
+        (f"n,x,y / {NAMED} / Rocky: the sequel,3,", "row 5, column y: the value is missing"),
+        (f"n,x,y / {NAMED} / *Di,<1,<1", "row 5, column x: '<1' is not a number"),
+        (f"n,x,y / {NAMED} / #tag,3,", "row 5, column y: the value is missing"),
+        (f"x,y / {BODY} / not found,not found", "row 5, column x: 'not found' is not a number"),
+        ("Ann,1950,2000 / Bo,850,900 / Cy,700,720", "row 1 may be an agent .* --header"),
         ("x,y / 1,2 / 2,4 / ,6", "row 4, column x: the value is missing"),
         ("x,y / 1,2 / 2,4 / 3,6 / 6,", "row 5, column y: the value is missing"),
         ("x,y / 1,2 / 2,4 / abc,6", "'abc' is not a number"),

@@ -70,7 +70,7 @@ def test_a_long_table_with_one_odd_cell(read):
     assert read("\n".join(["x,y", *rows, "7,(1)"])).y[-2:] == (F(2399, 2), -1)
 
 
-@pytest.mark.parametrize("blank", ["NA", "", ".", "NaN", "#N/A", ".a"])
+@pytest.mark.parametrize("blank", ["NA", "", ".", "NaN", "#N/A", ".a", ":"])
 def test_missing_values(blank, cli, tmp_path):
     (tmp_path / "na.csv").write_text(f"x,y,remark\n1,2,\n2,{blank},ok\n3,6,\n")
     code, _, err = cli("fit", "l1", "na.csv")
