@@ -107,7 +107,8 @@ def is_comment(cells: Sequence[str], numeric: Sequence[int]) -> bool:
     if cells[0][:1] != "#" or cells[0][1:2].isdigit() or not is_text(cells[0]):
         return False
     entries = [cells[k] for k in numeric if k < len(cells) and cells[k]]
-    return not entries or any(map(is_name, entries))
+    is_tag = cells[0].lstrip("#")[:1].strip() and 0 not in numeric and count_numbers(entries)
+    return not entries or (any(map(is_name, entries)) and not is_tag)
 
 
 def count_numbers(cells: Iterable[str]) -> int:

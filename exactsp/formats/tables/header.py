@@ -73,7 +73,7 @@ def _has_numbers_for_names(rows: list[Row], i: int) -> bool:
     (line, cells), under = rows[i], [cells for _, cells in rows[i + 1 : i + SAMPLE]]
     if not under or not count_numbers(under[0]) or extent(cells) < extent(under[0]) - 1:
         return False
-    if not cells[0] and _is_range(cells[1:]):
+    if not cells[0] and _is_range(filled(cells)):
         return all(row[0] for row in under)
     places = _years(cells)
     if places and any(is_name(a) and is_number(b) for a, b in zip(cells, under[0], strict=False)):

@@ -4,7 +4,14 @@ import re
 
 from exactsp.core.data import count
 from exactsp.core.errors import InputError, quoted
-from exactsp.formats.tables.cells import count_numbers, is_comment, is_name, is_text, name_key
+from exactsp.formats.tables.cells import (
+    count_numbers,
+    is_comment,
+    is_label,
+    is_name,
+    is_text,
+    name_key,
+)
 from exactsp.formats.tables.grid import SAMPLE, Grid, extent, filled, pick
 
 _BOX = "".join(map(chr, range(0x2500, 0x2580)))
@@ -76,7 +83,7 @@ def _opens_closing_text(grid: Grid, i: int, numeric: list[int], figures: int) ->
         return True
     set_apart = 0 < line - grid.rows[0][0] - i == line - grid.rows[i - 1][0] - 1
     is_line = " " in text and (is_ragged or text in pick(cells, numeric))
-    return all(map(is_name, filled(cells))) and bool(_FOOTNOTE(text) or set_apart or is_line)
+    return all(map(is_label, filled(cells))) and bool(_FOOTNOTE(text) or set_apart or is_line)
 
 
 def make_rectangle(grid: Grid) -> None:

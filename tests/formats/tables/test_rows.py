@@ -234,6 +234,8 @@ def test_footer_settles_a_doubt(agents):
         (f"n,x,y / {NAMED} / Rocky: the sequel,3,", "row 5, column y: the value is missing"),
         (f"n,x,y / {NAMED} / *Di,<1,<1", "row 5, column x: '<1' is not a number"),
         (f"n,x,y / {NAMED} / #tag,3,", "row 5, column y: the value is missing"),
+        (f"n,x,y / {NAMED} / #tag,ND,3", "row 5, column x: 'ND' is not a number"),
+        (f"x,y / {BODY} / 12 kg,", "row 5, column x: '12 kg' is not a number"),
         (f"x,y / {BODY} / not found,not found", "row 5, column x: 'not found' is not a number"),
         ("Ann,1950,2000 / Bo,850,900 / Cy,700,720", "row 1 may be an agent .* --header"),
         ("x,y / 1,2 / 2,4 / ,6", "row 4, column x: the value is missing"),
