@@ -43,7 +43,7 @@ def read_table(
     encoding: str | None = None,
     sheet: str | None = None,
     header: bool | None = None,
-    skip: int | None = None,
+    skip: int = 0,
     footer: int | None = None,
     drop_missing: bool = False,
 ) -> Table:
@@ -52,7 +52,8 @@ def read_table(
     Columns go by name, in any letter case, or by number from 1. By default y is the last column
     and x is all the others, leaving out labels and row numbers.
     """
-    options = Options(y, x, delimiter, decimal, encoding, sheet, header, skip, footer, drop_missing)
+    top = whole(skip, "--skip") or None  # with none to skip, a title is looked for
+    options = Options(y, x, delimiter, decimal, encoding, sheet, header, top, footer, drop_missing)
     return read_columns(source, options, need_y=True)
 
 

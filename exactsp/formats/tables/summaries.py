@@ -5,13 +5,15 @@ tell: of the rows (1, 2), (2, 4) and (3, 6), the last is the sum of the others. 
 one of the signs in `is_summary`.
 """
 
+import math
 import re
 import statistics
-from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
+from operator import mul
 
+from exactsp.core.bulk import denominator, numerator
 from exactsp.formats.tables.cells import Formula, is_missing, is_number, is_text
 from exactsp.formats.tables.grid import SAMPLE, Grid
 from exactsp.formats.tables.values import numbers_of
@@ -26,6 +28,8 @@ _SUMMARY = re.compile(rf"(?<![^\W_])(?:{'|'.join(_WORDS)})(?![^\W_])|^all$").sea
 _STATISTIC = re.compile(r"(?i)(?:n|count|m(?:in|ax)(?:imum)?|sd|se|std.*|var|variance|\d\d%)[.:]?")
 #: The most rows of summaries that are looked for under a table.
 _TAIL = 12
+#: Past this many denominators a column is no list of decimals, and too slow to add up.
+_DENOMINATORS = 2000
 #: What a sum that was taken in floating point may be off by, as a share of itself.
 _ROUNDOFF = Fraction(1, 10**12)
 
@@ -78,7 +82,8 @@ class _Table:
             return None
         sums, rounded = [], False
         for k, value in values.items():
-            if not (terms := self.terms(k, rows)):
+            terms = self.terms(k, rows)
+            if not 0 < len(set(map(denominator, terms))) <= _DENOMINATORS:
                 return None
             total, step, slack = _sum(terms), _last_place(value), abs(value) * _ROUNDOFF
             centre = statistics.median(terms) if word == "median" else total / len(terms)
@@ -160,10 +165,9 @@ def _opening_row(table: _Table) -> list[int]:
 
 def _sum(terms: list[Fraction]) -> Fraction:
     """Several times as fast as `sum`, since decimals have few denominators."""
-    tops: Counter[int] = Counter()
-    for top, bottom in map(Fraction.as_integer_ratio, terms):
-        tops[bottom] += top
-    return sum((Fraction(top, bottom) for bottom, top in tops.items()), Fraction(0))
+    bottoms = list(map(denominator, terms))
+    common = math.lcm(*set(bottoms))
+    return Fraction(sum(map(mul, map(numerator, terms), map(common.__floordiv__, bottoms))), common)
 
 
 def _shares(terms: list[Fraction]) -> tuple[Fraction, ...]:

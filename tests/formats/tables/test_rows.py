@@ -162,7 +162,6 @@ def test_a_total_of_rounded_figures(agents):
     [
         (f"x,y / m,kg / {BODY}", {"header": True}, "row 2, column x: 'm' is not a number"),
         (f"Made today, / Prices, / x,y / {BODY}", {"skip": 1}, "ragged.* row 2 has 1"),
-        (f"Prices, / x,y / {BODY}", {"skip": 0}, "ragged.* row 1 has 1"),
         (f"x,y / {BODY} / Source: us", {"footer": 0}, "ragged: row 5"),
         (f"x,y / {BODY} / Source: us / Note: new", {"footer": 1}, "ragged: row 5"),
     ],
@@ -194,6 +193,12 @@ def test_names_that_resemble_values(header, read):
 
 def test_years_with_a_gap_head_values_of_any_size(read):
     assert read("land,1991,1992,1994,1995\nA,0,1201,53,7\nB,4,2,1,9\n").y == (7, 9)
+
+
+def test_skipping_no_lines_on_the_command_line(cli, tmp_path):
+    (tmp_path / "t.csv").write_text("Prices\nx,y\n1,2\n2,4\n")
+    assert cli("fit", "l1", "t.csv")[0] == 0
+    assert "ragged" in cli("fit", "l1", "t.csv", "--skip", 0)[2]
 
 
 def test_a_grade_of_average_marks_no_summary(agents):
