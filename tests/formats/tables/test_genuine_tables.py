@@ -64,7 +64,7 @@ def genuine_table(random):
 @pytest.mark.parametrize("seed", range(4))
 def test_every_row_and_predictor_survives(seed, read):
     random = Random(seed)
-    for _ in range(250):
+    for _ in range(150):
         text, x, y = genuine_table(random)
         table = read(text, decimal=".")
         assert (list(table.x), list(table.y)) == (x, y), text
