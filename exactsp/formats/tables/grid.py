@@ -1,9 +1,9 @@
 """A table while it is being read."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import TypeVar
 
 from exactsp.core.errors import InputError, printable
@@ -34,13 +34,11 @@ class Grid:
     top: int = 0
     #: Whether that row goes on with empty cells.
     padded: bool = False
-    #: Whether the first column is known to name the rows.
-    has_row_names: bool = False
+    #: The columns that a workbook does not show.
+    hidden: Collection[int] = ()
     is_frame: bool = False
     #: A data frame's index, by row, where it is text.
     captions: dict[int, str] = field(default_factory=dict)
-    #: How many rows were left out under the last of `rows`.
-    below: int = 0
     decimal: str | None = None
     notes: list[str] = field(default_factory=list)
     #: Columns that have been read: a value a row, or None for a cell that is no number.
@@ -49,10 +47,6 @@ class Grid:
 
     def note(self, text: str) -> None:
         self.notes.append(text)
-
-    def require_rows(self) -> None:
-        if not self.rows:
-            raise InputError("there are no rows of data")
 
     def heading(self, k: int) -> str:
         return self.names[k] if self.names else ""
@@ -74,30 +68,25 @@ class Grid:
 
     def numeric_columns(self) -> list[int]:
         """Those in which numbers outnumber text, going by the first rows that have any."""
-        rows = [
-            cells[: self.width] for _, cells in self.rows[:SAMPLE] if any(map(is_number, cells))
-        ]
-        columns = enumerate(zip_longest(*rows, fillvalue=""))
+        rows = [cells for _, cells in self.rows[:SAMPLE] if any(map(is_number, cells))]
+        columns = enumerate(islice(zip_longest(*rows, fillvalue=""), self.width or None))
         return [k for k, cells in columns if sum(map(is_number, cells)) > sum(map(is_text, cells))]
 
     def place(self, positions: Collection[int]) -> str:
         """Some of `rows`, as a note names them."""
         return row_numbers([self.rows[i][0] for i in sorted(positions)])
 
-    def drop(self, positions: Collection[int]) -> None:
-        gone = set(positions)
-        if not gone:
-            return
-
-        def kept(items: list[T]) -> list[T]:
-            return [item for i, item in enumerate(items) if i not in gone]
-
-        last = len(self.rows) - 1
-        while last in gone:
-            last, self.below = last - 1, self.below + 1
-        self.rows = kept(self.rows)
-        self.numbers = {k: kept(values) for k, values in self.numbers.items()}
-        self._columns.clear()
+    def drop(self, positions: Collection[int], note: str = "") -> None:
+        """Leave out some of `rows`, which the note names in place of its first {}."""
+        if gone := set(positions):
+            if note:
+                self.note(note.replace("{}", self.place(gone), 1))
+            self.rows = [row for i, row in enumerate(self.rows) if i not in gone]
+            for values in self.numbers.values():
+                values[:] = [value for i, value in enumerate(values) if i not in gone]
+            self._columns.clear()
+        if not self.rows:
+            raise InputError("there are no rows of data")
 
 
 def too_long() -> InputError:
@@ -115,6 +104,11 @@ def row_numbers(lines: Sequence[int]) -> str:
 
 def filled(cells: Sequence[str]) -> list[str]:
     return [cell for cell in cells if cell]
+
+
+def pick(cells: Sequence[str], columns: Iterable[int]) -> list[str]:
+    """A row that ends early has blanks there."""
+    return [cells[k] if k < len(cells) else "" for k in columns]
 
 
 def extent(cells: Sequence[str]) -> int:
