@@ -16,9 +16,12 @@ if TYPE_CHECKING:
     from exactsp.commands.verify import verify
     from exactsp.core.brackets import Efficiency
     from exactsp.core.data import Hyperplane
+    from exactsp.core.designs import Design
     from exactsp.core.errors import InputError
     from exactsp.core.results import Fit, Result
     from exactsp.engines.audit.agents import influence_bounds
+    from exactsp.engines.design.designing import design
+    from exactsp.engines.design.listing import sign_rules
     from exactsp.engines.efficiency.bracketing import efficiency
     from exactsp.engines.efficiency.ratios import leverage_bound, rss_ratio, worst_case
     from exactsp.engines.impartial_space import additive_form, impartial_space
@@ -31,6 +34,7 @@ if TYPE_CHECKING:
     from exactsp.formats.tables import read_table
     from exactsp.mechanisms.baselines import ols, repeated_median, theil_sen
     from exactsp.mechanisms.catalog import with_phantoms
+    from exactsp.mechanisms.catline import catline
     from exactsp.mechanisms.crm import crm
     from exactsp.mechanisms.erm import l1, quantile
     from exactsp.mechanisms.grh import brown_mood, grh, tukey
@@ -38,6 +42,7 @@ if TYPE_CHECKING:
     from exactsp.mechanisms.leverage import leverage_l1
     from exactsp.mechanisms.phantoms import generalized_median
     from exactsp.mechanisms.regularizers import absolute, lasso, linear, phantom, ridge
+    from exactsp.mechanisms.sign_rule import sign_rule
     from exactsp.tracing.values.selection import kth, median
 
 _HOMES = {
@@ -47,9 +52,12 @@ _HOMES = {
     "commands.verify": "verify",
     "core.brackets": "Efficiency",
     "core.data": "Hyperplane",
+    "core.designs": "Design",
     "core.errors": "InputError",
     "core.results": "Fit Result",
     "engines.audit.agents": "influence_bounds",
+    "engines.design.designing": "design",
+    "engines.design.listing": "sign_rules",
     "engines.efficiency.bracketing": "efficiency",
     "engines.efficiency.ratios": "leverage_bound rss_ratio worst_case",
     "engines.impartial_space": "additive_form impartial_space",
@@ -62,6 +70,7 @@ _HOMES = {
     "formats.tables": "read_table",
     "mechanisms.baselines": "ols repeated_median theil_sen",
     "mechanisms.catalog": "with_phantoms",
+    "mechanisms.catline": "catline",
     "mechanisms.crm": "crm",
     "mechanisms.erm": "l1 quantile",
     "mechanisms.grh": "brown_mood grh tukey",
@@ -69,10 +78,12 @@ _HOMES = {
     "mechanisms.leverage": "leverage_l1",
     "mechanisms.phantoms": "generalized_median",
     "mechanisms.regularizers": "absolute lasso linear phantom ridge",
+    "mechanisms.sign_rule": "sign_rule",
     "tracing.values.selection": "kth median",
 }
 
 __all__ = [
+    "Design",
     "Efficiency",
     "Fit",
     "Hyperplane",
@@ -82,9 +93,11 @@ __all__ = [
     "additive_form",
     "audit",
     "brown_mood",
+    "catline",
     "claim",
     "constant",
     "crm",
+    "design",
     "efficiency",
     "fit",
     "generalized_median",
@@ -113,6 +126,8 @@ __all__ = [
     "search",
     "separable",
     "separable_sets",
+    "sign_rule",
+    "sign_rules",
     "sweep",
     "theil_sen",
     "tukey",

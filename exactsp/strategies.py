@@ -1,13 +1,15 @@
 """Hypothesis strategies for testing theorems. Every value is built, never filtered for."""
 
 from fractions import Fraction
+from typing import Any
 
 from hypothesis import strategies as st
 
-from exactsp.core.data import Points, Profile, Sets
+from exactsp.core.data import Points, Profile, Sets, as_points
 from exactsp.core.errors import InputError
 from exactsp.core.numbers import whole
 from exactsp.engines.search.generating import choices, designs, small_integers, tied_values
+from exactsp.mechanisms.sign_rule import SignRule
 
 __all__ = [
     "admissible_points",
@@ -16,6 +18,7 @@ __all__ = [
     "profiles",
     "rationals",
     "separable_families",
+    "sign_rules",
 ]
 
 
@@ -56,6 +59,21 @@ def data_sets(
     """Pairs (x, y)."""
     places = points(d, min_agents=min_agents, max_agents=max_agents)
     return places.flatmap(lambda x: st.tuples(st.just(x), profiles(len(x))))
+
+
+def sign_rules(
+    points: Any, *, outliers: int = 0, symmetric: bool = False
+) -> st.SearchStrategy[SignRule]:
+    """Any one of the mechanisms that `exactsp.sign_rules` lists, even where they are too many."""
+    from exactsp.engines.design.listing import rule_chooser
+
+    chosen = rule_chooser(as_points(points), whole(outliers, "the number of outliers"), symmetric)
+
+    @st.composite
+    def rules(draw: st.DrawFn) -> SignRule:
+        return chosen(lambda: draw(st.booleans()))
+
+    return rules()
 
 
 def separable_families(

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from exactsp.certificates.counting.frame import Counting
 from exactsp.certificates.counting.multipliers import multiplier_argument
+from exactsp.certificates.counting.patterns import pattern_argument
 from exactsp.certificates.counting.ranks import Balanced, rank_argument
 from exactsp.certificates.counting.runs import Runs
 from exactsp.certificates.proof_steps import Proof
@@ -14,7 +15,8 @@ from exactsp.core.results import Certificate
 from exactsp.kernel import statements
 from exactsp.mechanisms.base import ImplicitRule, Rule
 from exactsp.mechanisms.erm import ErmRule
-from exactsp.mechanisms.grh import GrhRule
+from exactsp.mechanisms.interpolating import RankRule
+from exactsp.mechanisms.sign_rule import PatternRule
 from exactsp.programs.program import Program
 
 
@@ -28,15 +30,19 @@ def by_counting(rule: ImplicitRule, prop: Property) -> Certificate:
 def count_fit(runs: Runs, rule: ImplicitRule, agents: Sequence[int | None]) -> None:
     """Refute two runs whose outputs are linear in one fit, to the values of these agents."""
     counting = Counting(runs, runs.f.roles[0]["b"])
-    if isinstance(rule, GrhRule):
+    if isinstance(rule, RankRule):
         old, new = runs.old.tallies, runs.new.tallies
         sets = [
             Balanced(
-                [rule.rows[i] for i in members], old[2 * t : 2 * t + 2], new[2 * t : 2 * t + 2]
+                [[factor * c for c in rule.rows[i]] for i, factor in members.items()],
+                old[2 * t : 2 * t + 2],
+                new[2 * t : 2 * t + 2],
             )
-            for t, members in enumerate(rule.sets)
+            for t, (members, _) in enumerate(rule.ranked)
         ]
         counting.conclude(rank_argument(counting, sets))
+    elif isinstance(rule, PatternRule):
+        counting.conclude(pattern_argument(counting, rule.rows, rule.patterns))
     else:
         assert isinstance(rule, ErmRule)
         counting.conclude(multiplier_argument(counting, rule.f, agents))

@@ -7,6 +7,8 @@ _FORMAT_1 = """proof counterexample same different fit separable inseparable
 l1 quantile grh brown_mood tukey crm generalized_median impartial constant with_phantoms ols
 theil_sen repeated_median program table absolute linear ridge
 kth cases call farkas tight clause assume close nodes steps values side weights"""
+#: The kinds and names that came with format 3.
+_FORMAT_3 = "design no-design sign_rule catline"
 
 
 def least_format(certificate: dict[str, Any]) -> int:
@@ -21,4 +23,6 @@ def least_format(certificate: dict[str, Any]) -> int:
             pending += value.values()
         elif isinstance(value, list):
             pending += value
+    if set(used) & set(_FORMAT_3.split()):
+        return 3
     return 1 if set(used) <= set(_FORMAT_1.split()) else 2

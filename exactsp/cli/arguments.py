@@ -35,6 +35,10 @@ COMMANDS = {
         "At worst, how many times the least squared loss does it have?",
         'efficiency leverage_l1 --points "0 1 2 3 9" --plot worst.svg',
     ),
+    "design": (
+        "Which equivariant GSP mechanism has the least worst ratio?",
+        'design --points "0 1 2 3 4 5 6" --outliers 2 --save best.py',
+    ),
     "verify": ("Is this certificate valid?", "verify proof.json"),
     "mechanisms": ("List the built-in mechanisms and their options.", "mechanisms"),
 }
@@ -82,13 +86,23 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     return options
 
 
+def _add_design_options(parser: _Parser) -> None:
+    add = parser.add_argument
+    robust = "it must return a hyperplane whenever all but K agents lie on it"
+    add("--outliers", type=int, default=0, metavar="K", help=robust)
+    add("--symmetric", action="store_true", help="negating y must negate the fit")
+    add("--count", action="store_true", help="say instead how many mechanisms there are")
+    add("--save", metavar="FILE.py", help="write the mechanism, to be used as FILE.py:rule")
+
+
 def _add_options(parser: _Parser, command: str) -> None:
     def add(commands: str, *names: str, **details: Any) -> None:
         if command in commands.split():
             parser.add_argument(*names, **details)
 
     incentives = "sweep search prove replay"
-    located = f"{incentives} separable efficiency"
+    drawn = f"{incentives} separable efficiency"
+    located = f"{drawn} design"
     add(
         f"fit audit {incentives}",
         "mechanism",
@@ -108,6 +122,8 @@ def _add_options(parser: _Parser, command: str) -> None:
         metavar="MECH",
         help="a built-in, or file.py:function (default: the best strategyproof mechanism)",
     )
+    if command == "design":
+        _add_design_options(parser)
     add("verify", "file", metavar="FILE")
     add("paper", "claims", nargs="*", metavar="CLAIM", help="ids, or a .py file of your own claims")
     add(located, "--points", metavar="P", help='"0 1 3" for d = 1, "0,0 1,0 0,1" for d = 2')
@@ -146,7 +162,7 @@ def _add_options(parser: _Parser, command: str) -> None:
     add(
         "prove", "--same-as", metavar="MECH", help="ask instead whether two mechanisms are the same"
     )
-    timed = "prove audit efficiency"
+    timed = "prove audit efficiency design"
     add(timed, "--timeout", default=60, metavar="S", help="in seconds (default 60)")
     add("prove", "--method", default="auto", help="auto (default), or z3 to forgo counting proofs")
     add("prove", "--smtlib", metavar="FILE", help="write the question as SMT-LIB")
@@ -172,7 +188,7 @@ def _add_options(parser: _Parser, command: str) -> None:
     add("sweep", "--checkpoint", metavar="FILE", help="save progress here, and resume from it")
     add("sweep", "--force", action="store_true", help="run a grid past the size limit")
     add(f"fit audit {located}", "--certificate", metavar="FILE", help="save the evidence")
-    add(f"fit audit {located}", "--plot", metavar="FILE", help="draw it as .svg, .png or .pdf")
+    add(f"fit audit {drawn}", "--plot", metavar="FILE", help="draw it as .svg, .png or .pdf")
     add(
         f"audit {incentives}",
         "--latex",

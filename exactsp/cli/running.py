@@ -14,6 +14,7 @@ from exactsp.cli.printing import show, text_of
 from exactsp.cli.tables import given_table
 from exactsp.core.brackets import Efficiency
 from exactsp.core.data import as_points, as_profile, require_agents
+from exactsp.core.designs import Design
 from exactsp.core.errors import InputError
 from exactsp.core.files import require_writable, write_file
 from exactsp.core.numbers import vector
@@ -21,6 +22,7 @@ from exactsp.core.reports import Report
 from exactsp.core.results import Fit, Result
 from exactsp.core.witnesses import Manipulation
 from exactsp.formats import documents, plots
+from exactsp.formats.designs import design_source
 from exactsp.formats.latex import to_latex
 from exactsp.formats.tables import Table
 from exactsp.mechanisms.base import Mechanism
@@ -29,7 +31,7 @@ from exactsp.mechanisms.catalog import BUILTINS, REGULARIZERS, read_literal
 _EXITS = {"proved": 0, "exhausted": 0, "refuted": 1, "unknown": 3}
 #: Options that go to the library's function of the same name as they are.
 _PASSED = "property preferences agent same_as timeout method smtlib seed examples"
-_PASSED += " depth coq certificates jobs checkpoint force distinct"
+_PASSED += " depth coq certificates jobs checkpoint force distinct outliers symmetric count"
 
 
 def run(o: Namespace) -> int:
@@ -49,7 +51,7 @@ def run(o: Namespace) -> int:
     show(documents.to_json(answer, o.command) if o.json else text)
     for note in notes:
         print(f"exactsp: note: {note}", file=sys.stderr)
-    if isinstance(answer, Result | Efficiency):
+    if isinstance(answer, Result | Efficiency | Design):
         return _EXITS[answer.verdict]
     return int(isinstance(answer, Report) and not answer.as_expected)
 
@@ -61,7 +63,7 @@ def _require_outputs(o: Namespace) -> None:
     }
     outputs = [
         given[k]
-        for k in ("certificate", "plot", "latex", "html", "smtlib", "checkpoint")
+        for k in ("certificate", "plot", "latex", "html", "smtlib", "checkpoint", "save")
         if k in given
     ]
     inputs = [
@@ -77,6 +79,8 @@ def _require_outputs(o: Namespace) -> None:
         taken.add(os.path.realpath(path))
     if "plot" in given:
         plots.plot_format(o.plot)
+    if (save := vars(o).get("save")) is not None and not save.endswith(".py"):
+        raise InputError("the file name for --save must end in .py")
     if o.json and vars(o).get("latex") == "-":
         raise InputError("with --json, --latex needs a file name")
 
@@ -92,6 +96,8 @@ def _ask(o: Namespace, notes: list[str], executor: Any) -> Any:
     if o.command in ("fit", "audit"):
         return function(o.mechanism, table, **options)
     points = _points(o, table)
+    if o.command == "design":
+        return function(points, **options)
     if o.command == "separable":
         return function(points, read_literal(o.sets, "--sets"), **options)
     if o.command == "sweep":
@@ -136,7 +142,9 @@ def _misreport(o: Namespace, table: Table | None, points: Any) -> dict[str, Any]
     return {"truth": truth, "reports": reports, "coalition": coalition}
 
 
-def _save(o: Namespace, answer: Result | Fit | Report | Efficiency, notes: list[str]) -> str:
+def _save(
+    o: Namespace, answer: Result | Fit | Report | Efficiency | Design, notes: list[str]
+) -> str:
     """Write the files that were asked for, and return the text for standard output."""
     if isinstance(answer, Report):
         if o.html:
@@ -152,6 +160,12 @@ def _save(o: Namespace, answer: Result | Fit | Report | Efficiency, notes: list[
         documents.save_certificate(o.certificate, answer.certificate)
     elif o.certificate:
         notes.append(f"this verdict has no certificate, so {o.certificate} was not written")
+    if isinstance(answer, Design):
+        if o.save and answer.patterns:
+            write_file(o.save, design_source(answer))
+        elif o.save:
+            notes.append(f"there is no mechanism to save, so {o.save} was not written")
+        return str(answer)
     if o.plot and plots.can_draw(answer):
         plots.plot(answer, o.plot)
     elif o.plot:

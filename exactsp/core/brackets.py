@@ -77,12 +77,7 @@ class Efficiency(Displayed):
         subject = "the best strategyproof mechanism" if self.best else self.mechanism
         if self.lower == math.inf:
             return f"proved: at worst, {subject} has inf times the least squared loss"
-        size = f"at least {_rounded(self.lower, ROUND_FLOOR)}"
-        if self.lower == self.upper:
-            size = f"exactly {readable(self.lower)}"
-        elif self.upper is not None:
-            ends = _rounded(self.lower, ROUND_FLOOR), _rounded(self.upper, ROUND_CEILING)
-            size = "from {} to {}".format(*ends)
+        size = bracket_text(self.lower, self.upper)
         ending = ", and no upper bound was proved" * (self.upper is None)
         return (
             f"{self.verdict}: at worst, {subject} has {size} times the least squared loss{ending}"
@@ -91,7 +86,9 @@ class Efficiency(Displayed):
     def __str__(self) -> str:
         lines = [self.headline, str(self.family or "")]
         if self.best and self.upper is not None:
-            lines.append(f"{self.mechanism} achieves the upper end.")
+            designed = self.mechanism.startswith("sign_rule")
+            name = "The sign rule that `exactsp design` finds" if designed else self.mechanism
+            lines.append(f"{name} achieves the upper end.")
         if (data := self.witness) and self.upper != 1:
             if len(data.y) > _MOST_SHOWN:
                 lines.append(
@@ -104,6 +101,14 @@ class Efficiency(Displayed):
                     f"{readable_hyperplane(data.least_squares)}.",
                 ]
         return "\n".join(filter(None, [*lines, f"Scope: {self.scope}.", self.reason]))
+
+
+def bracket_text(lower: Extended, upper: Extended | None) -> str:
+    if upper is None:
+        return f"at least {_rounded(lower, ROUND_FLOOR)}"
+    if lower == upper:
+        return f"exactly {readable(lower)}"
+    return f"from {_rounded(lower, ROUND_FLOOR)} to {_rounded(upper, ROUND_CEILING)}"
 
 
 def _rounded(value: Extended, rounding: str) -> str:

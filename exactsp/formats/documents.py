@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from exactsp.core.brackets import Efficiency
+from exactsp.core.designs import Design
 from exactsp.core.errors import InputError, printable
 from exactsp.core.files import PathLike, write_file
 from exactsp.core.numbers import encode
@@ -12,6 +13,7 @@ from exactsp.core.reports import ClaimReport, Evidence, Report
 from exactsp.core.results import Certificate, Fit, Result
 from exactsp.core.witnesses import Witness
 from exactsp.formats.brackets import efficiency_body
+from exactsp.formats.designs import design_body
 
 FORMAT = 1
 
@@ -20,7 +22,9 @@ def document(body: dict[str, Any]) -> str:
     return json.dumps({"format": FORMAT, **encode(body)})
 
 
-def to_json(answer: Result | Fit | Report | Efficiency, command: str) -> str:
+def to_json(answer: Result | Fit | Report | Efficiency | Design, command: str) -> str:
+    if isinstance(answer, Design):
+        return document(design_body(answer))
     if isinstance(answer, Efficiency):
         return document(efficiency_body(answer))
     if isinstance(answer, Report):

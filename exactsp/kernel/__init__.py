@@ -6,6 +6,7 @@ Copy this folder anywhere and run `python -m kernel FILE`. To audit it, read in 
     budget.py      the limit on the work of checking
     formula.py     linear inequalities and their Boolean combinations
     squares.py     what least squares depends on, given the points
+    sign_rules.py  which sets of sign patterns are mechanisms, and bounds on them all
     mechanisms.py  what each mechanism's name means
     statements.py  what each kind of certificate says
     efficiency.py  bounds on the ratio of squared losses

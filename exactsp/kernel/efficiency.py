@@ -16,6 +16,7 @@ from .budget import paid, spend
 from .formula import TRUE, Formula, Linear, combine, constant, dot, height, minus, variable
 from .mechanisms import ONE, ZERO, Run, define, loss_slopes, ranked_sets
 from .reading import InvalidError, Point, fields, integer, items, number, numbers, tag, word
+from .sign_rules import Matcher
 from .squares import Vector, least_loss, leverages, outcome_basis
 from .steps import refute
 
@@ -88,6 +89,9 @@ def halves(sector: Sector, j: Any, k: Any, weight: Any) -> list[Sector]:
 
 def _excluder(spec: Any, run: Run) -> Callable[[dict[int, int], Any], bool]:
     """A test, given a hint, that the mechanism never leaves residuals with these strict signs."""
+    if spec["name"] == "sign_rule":
+        matching = Matcher(spec["patterns"])
+        return lambda signs, hint: integer(hint, 0, 0) == matching(signs.items())
     slopes, ranked = loss_slopes(spec, run.x), ranked_sets(spec, run)
 
     def loss_falls(signs: dict[int, int], direction: Any) -> bool:
@@ -98,7 +102,7 @@ def _excluder(spec: Any, run: Run) -> Callable[[dict[int, int], Any], bool]:
 
     def rank_is_off(signs: dict[int, int], which: Any) -> bool:
         members, k = ranked[integer(which, 0, len(ranked) - 1)]
-        seen = [signs.get(i) for i in members]
+        seen = [factor * signs.get(i, 0) for i, factor in members.items()]
         return seen.count(-1) >= k or seen.count(1) > len(members) - k
 
     _check(bool(slopes or ranked), "the mechanism is a plain L1, quantile or GRH fit")

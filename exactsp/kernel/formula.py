@@ -73,7 +73,7 @@ class Formula:
         self.required: list[int] = []
         #: For each run of a traced program, the literal that says it has no output.
         self.faults: list[int] = []
-        #: The variables of each GRH or L1 fit by role, for whoever writes a proof.
+        #: The variables of each fit that conditions define, by role, for whoever writes a proof.
         self.roles: list[dict[str, list[Linear]]] = []
         self.values = values
         self._nodes: dict[Inequality | tuple[int, ...], int] = {(): TRUE}

@@ -27,10 +27,13 @@ from .reading import (
     tag,
     word,
 )
+from .sign_rules import sign_rule
 from .squares import leverage_weights
 from .steps import linear
 
 Plane = list[Linear]
+#: Agents, each with a factor 1 or -1 for her residual, and the rank among those that is zero.
+Ranked = tuple[dict[int, int], int]
 ZERO, ONE = Fraction(0), Fraction(1)
 
 
@@ -71,15 +74,22 @@ def require_separable(run: Run, sets: list[list[int]]) -> None:
 
 
 def _grh(run: Run, sets: Any, ranks: Any) -> Plane:
-    """In each set, the residual of the given rank is zero."""
-    f, size = run.f, len(run.x[0]) + 1
-    sets = disjoint_sets(items(sets, size), len(run.x))
+    sets = disjoint_sets(items(sets, len(run.x[0]) + 1), len(run.x))
     require_separable(run, sets)
-    b = [f.fresh() for _ in range(size)]
+    pairs = zip(sets, items(ranks, len(sets)), strict=True)
+    return _ranked(run, [(dict.fromkeys(s, 1), integer(k, 1, len(s))) for s, k in pairs])
+
+
+def _ranked(run: Run, sets: list[Ranked]) -> Plane:
+    """In each set, the residual of the given rank is zero."""
+    f = run.f
+    b = [f.fresh() for _ in range(len(run.x[0]) + 1)]
     roles: dict[str, list[Linear]] = {"b": b, "below": [], "above": []}
-    for t, (members, rank) in enumerate(zip(sets, items(ranks, size), strict=True)):
-        k = integer(rank, 1, len(members))
-        residuals = [minus(run.y[i], height(b, run.x[i])) for i in members]
+    for t, (members, k) in enumerate(sets):
+        residuals = [
+            minus(run.y[i], height(b, run.x[i])) if s > 0 else minus(height(b, run.x[i]), run.y[i])
+            for i, s in members.items()
+        ]
         what = f"the residual of rank {k} in set {t} is zero"
         roles["below"] += f.tally(k, [f.le(r, {}) for r in residuals], what)
         roles["above"] += f.tally(len(members) - k + 1, [f.le({}, r) for r in residuals], what)
@@ -102,11 +112,21 @@ def _line_sets(run: Run, thirds: bool) -> tuple[list[list[int]], list[int]]:
     return sets, [(len(members) + 1) // 2 for members in sets]
 
 
-def ranked_sets(spec: Any, run: Run) -> list[tuple[list[int], int]]:
-    """The sets of a GRH fit that `define` has accepted, with their ranks. Otherwise empty."""
+def _catline_sets(run: Run) -> list[Ranked]:
+    """Left medians: without the right third, without the left, and of left against right."""
+    left, right = (dict.fromkeys(s, 1) for s in _line_sets(run, thirds=True)[0])
+    sets = [{i: 1 for i in range(len(run.x)) if i not in outer} for outer in (right, left)]
+    return [(s, (len(s) + 1) // 2) for s in (*sets, left | dict.fromkeys(right, -1))]
+
+
+def ranked_sets(spec: Any, run: Run) -> list[Ranked]:
+    """The sets of a GRH fit or a catline that `define` has accepted. Otherwise empty."""
+    if spec["name"] == "catline":
+        return _catline_sets(run)
+    sets, ranks = (spec["sets"], spec["ranks"]) if spec["name"] == "grh" else ([], [])
     if spec["name"] in ("brown_mood", "tukey"):
-        return list(zip(*_line_sets(run, spec["name"] == "tukey"), strict=True))
-    return list(zip(spec["sets"], spec["ranks"], strict=True)) if spec["name"] == "grh" else []
+        sets, ranks = _line_sets(run, spec["name"] == "tukey")
+    return [(dict.fromkeys(s, 1), k) for s, k in zip(sets, ranks, strict=True)]
 
 
 def loss_slopes(spec: Any, x: list[Point]) -> list[tuple[Fraction, Fraction]]:
@@ -358,7 +378,7 @@ def _program(run: Run, label: Any, at: Any, steps: Any, output: Any, fault: Any)
             results = f.cases(nodes)
         else:
             _, spec, where, forms = items(step, 4)
-            tag(spec, "name", ("grh", "brown_mood", "tukey", "l1", "leverage_l1", "quantile"))
+            tag(spec, "name", _CALLABLE)
             inputs = list(map(value, items(forms, len(points(where)))))
             results = define(spec, Run(f, points(where), inputs, run.hints))
         values.update({str(len(values) - 1 + j): result for j, result in enumerate(results)})
@@ -376,6 +396,7 @@ def _table(run: Run, label: Any, rows: Any) -> Plane:
     raise InvalidError("the table has no row for these reports")
 
 
+_CALLABLE = ("grh", "brown_mood", "tukey", "catline", "sign_rule", "l1", "leverage_l1", "quantile")
 _ERM = ("weights", "regularizer", "constraints")
 DEFINITIONS: dict[str, tuple[Callable[..., Plane], tuple[str, ...]]] = {
     "l1": (_erm, _ERM),
@@ -384,6 +405,8 @@ DEFINITIONS: dict[str, tuple[Callable[..., Plane], tuple[str, ...]]] = {
     "grh": (_grh, ("sets", "ranks")),
     "brown_mood": (lambda run: _grh(run, *_line_sets(run, thirds=False)), ()),
     "tukey": (lambda run: _grh(run, *_line_sets(run, thirds=True)), ()),
+    "catline": (lambda run: _ranked(run, _catline_sets(run)), ()),
+    "sign_rule": (lambda run, patterns: sign_rule(run.f, run.x, run.y, patterns), ("patterns",)),
     "crm": (_crm, ("sources", "targets", "inner", "outer", "intercept")),
     "generalized_median": (_generalized_median, ("phantoms",)),
     "impartial": (_impartial, ("g", "c")),

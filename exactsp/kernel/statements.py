@@ -18,12 +18,15 @@ from .reading import (
     number,
     numbers,
     points,
+    refuse,
+    tag,
     word,
 )
+from .sign_rules import better_rule, require_meeting
 from .steps import refute
 
 #: The newest format.
-FORMAT = 2
+FORMAT = 3
 
 PROPERTIES = {
     "sp": "strategyproof",
@@ -212,6 +215,40 @@ def _best_efficiency(statement: Any, hints: list[Point], evidence: Any) -> str:
     )
 
 
+def _no_better_rule(statement: Any, bound: Fraction | None, proof: Any) -> str:
+    """Refute a sign rule that meets the requirements within the bound, and say what they are."""
+    outliers, symmetric = integer(statement["outliers"], 0, 10**9), statement["symmetric"]
+    if not isinstance(symmetric, bool):
+        refuse("true or false", symmetric)
+    excluded, nodes, steps = fields(proof, "excluded", "nodes", "steps")
+    f = better_rule(points(statement["points"]), outliers, symmetric, bound, excluded)
+    refute(f, nodes, steps)
+    robust = f" that withstands {outliers} outlier{'s' * (outliers > 1)}" * (outliers > 0)
+    return f"{'symmetric, ' * symmetric}equivariant, group strategyproof mechanism{robust}"
+
+
+def _design(statement: Any, hints: list[Point], evidence: Any) -> str:
+    mechanism, at, outliers, symmetric, lower, upper = fields(
+        statement, "mechanism", "points", "outliers", "symmetric", "lower", "upper"
+    )
+    tag(mechanism, "name", ["sign_rule"])
+    below, above = fields(evidence, "lower", "upper")
+    wanted = _no_better_rule(statement, number(lower), below)
+    require_efficient(mechanism, _symbolic(Formula(), points(at), "y", hints), number(upper), above)
+    require_meeting(mechanism["patterns"], outliers, symmetric)
+    return (
+        f"{_subject(statement)} is {'a' if symmetric else 'an'} {wanted}; it has at most "
+        f"{_list(upper)} times the least squared loss, for all real reports, and no such mechanism "
+        f"has a worst ratio below {_list(lower)}"
+    )
+
+
+def _no_design(statement: Any, hints: list[Point], evidence: Any) -> str:
+    at, _, _ = fields(statement, "points", "outliers", "symmetric")
+    wanted = _no_better_rule(statement, None, evidence)
+    return f"at the {len(at)} points {_list(at)} there is no {wanted}"
+
+
 def _separable(statement: Any, hints: list[Point], evidence: Any) -> str:
     at, sets = fields(statement, "points", "sets")
     fields(evidence)
@@ -274,6 +311,8 @@ KINDS = {
     "fit": _fit,
     "efficiency": _efficiency,
     "best-efficiency": _best_efficiency,
+    "design": _design,
+    "no-design": _no_design,
     "separable": _separable,
     "inseparable": _inseparable,
 }

@@ -12,6 +12,7 @@ from exactsp.core.errors import InputError, look_up, printable, quoted
 from exactsp.core.numbers import is_sequence, listed, parse_number
 from exactsp.mechanisms.base import Mechanism
 from exactsp.mechanisms.baselines import ols, repeated_median, theil_sen
+from exactsp.mechanisms.catline import catline
 from exactsp.mechanisms.crm import crm
 from exactsp.mechanisms.erm import l1, quantile
 from exactsp.mechanisms.function import Function
@@ -21,6 +22,7 @@ from exactsp.mechanisms.leverage import leverage_l1
 from exactsp.mechanisms.loading import load_function
 from exactsp.mechanisms.phantoms import WithPhantoms, generalized_median
 from exactsp.mechanisms.regularizers import absolute, lasso, linear, phantom, ridge
+from exactsp.mechanisms.sign_rule import sign_rule
 
 
 def with_phantoms(mechanism: Any, points: Any) -> Mechanism:
@@ -35,7 +37,8 @@ def with_phantoms(mechanism: Any, points: Any) -> Mechanism:
 
 
 BUILTINS: dict[str, Callable[..., Any]] = {m.name: m for m in (l1, leverage_l1, quantile)}
-BUILTINS |= {m.name: m for m in (grh, brown_mood, tukey, crm, generalized_median, impartial)}
+BUILTINS |= {m.name: m for m in (grh, brown_mood, tukey, catline, sign_rule)}
+BUILTINS |= {m.name: m for m in (crm, generalized_median, impartial)}
 BUILTINS |= {"constant": constant, "with_phantoms": with_phantoms}
 BUILTINS |= {m.name: m for m in (ols, theil_sen, repeated_median)}
 REGULARIZERS: dict[str, Callable[..., Any]] = {

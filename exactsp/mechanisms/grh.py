@@ -8,27 +8,26 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from exactsp.core.data import Points, Sets, as_sets, count, outcome, require_agents
+from exactsp.core.data import Points, Sets, as_sets, count, require_agents
 from exactsp.core.errors import DesignError
 from exactsp.core.numbers import listed, whole
 from exactsp.core.witnesses import Overlap, Separation
 from exactsp.geometry.choosing import choose_sets, halves, outer_thirds
 from exactsp.geometry.linalg import (
     Vector,
-    design_rows,
-    least_norm_map,
     matrix,
     times,
-    to_fractions,
     to_qs,
 )
 from exactsp.geometry.resistant import resistant_hyperplane
 from exactsp.geometry.separability import separate
-from exactsp.mechanisms.base import ImplicitRule, Mechanism, Rule
+from exactsp.kernel.mechanisms import Ranked
+from exactsp.mechanisms.base import Mechanism, Rule
+from exactsp.mechanisms.interpolating import RankRule
 from exactsp.mechanisms.local import SmallRule, Surroundings
-from exactsp.programs.terms import Condition, Linear, all_of, any_of, differ, is_kth, negation
+from exactsp.programs.terms import Condition, Linear, any_of, differ, is_kth
 
-_FEW_TRANSVERSALS, _MOST_TRANSVERSALS = 16, 2000
+_FEW_TRANSVERSALS = 16
 
 
 @dataclass(frozen=True, repr=False)
@@ -103,12 +102,17 @@ def _ranks(sets: Sets, ranks: tuple[int, ...] | None) -> tuple[int, ...]:
     return ranks
 
 
-class GrhRule(ImplicitRule):
+class GrhRule(RankRule):
     def __init__(self, mechanism: Mechanism, x: Points, sets: Sets, ranks: tuple[int, ...]) -> None:
         super().__init__(mechanism, x)
         self.sets, self.ranks = sets, ranks
-        self.unknowns = len(sets)
-        self.rows = design_rows(x)
+
+    @property
+    def ranked(self) -> list[Ranked]:
+        return [(dict.fromkeys(s, 1), k) for s, k in zip(self.sets, self.ranks, strict=True)]
+
+    def bases(self) -> Iterator[tuple[int, ...]]:
+        return product(*self.sets)
 
     @cached_property
     def separation(self) -> Separation | Overlap:
@@ -148,35 +152,16 @@ class GrhRule(ImplicitRule):
 
         return Surroundings(b, self.rows, [home.get(i) for i in range(len(y))], keeping)
 
-    def _residuals(self, y: Sequence[Any], b: Sequence[Any], members: Sequence[int]) -> list[Any]:
-        return [y[i] - outcome(b, self.x[i]) for i in members]
-
-    def conditions(self, y: Sequence[Linear], unknowns: Sequence[Linear]) -> Condition:
-        return all_of(
-            is_kth(k, self._residuals(y, unknowns, members), 0)
-            for members, k in zip(self.sets, self.ranks, strict=True)
-        )
-
     def margins(self, y: Sequence[Fraction], solution: Vector) -> Vector:
-        targets, heights = to_qs(y), times(matrix(self.rows, self.unknowns), solution)
-        return [targets[i] - heights[i] for members in self.sets for i in members]
-
-    def _through_transversals(self, y: Sequence[Any]) -> Iterator[list[Any]]:
-        for transversal in product(*self.sets):
-            inverse = least_norm_map([self.rows[i] for i in transversal], self.unknowns)
-            if inverse:
-                yield [
-                    sum(y[i] * c for i, c in zip(transversal, to_fractions(row), strict=True))
-                    for row in inverse
-                ]
+        residuals = super().margins(y, solution)
+        return [residuals[i] for members in self.sets for i in members]
 
     def ill_defined(
         self, y: Sequence[Linear], a: Sequence[Linear], b: Sequence[Linear]
     ) -> tuple[Condition, str]:
-        two = differ(a, b)
         if prod(map(len, self.sets)) <= _FEW_TRANSVERSALS or isinstance(self.separation, Overlap):
-            some = any_of(self.conditions(y, plane) for plane in self._through_transversals(y))
-            return (two & self.conditions(y, a) & self.conditions(y, b)) | negation(some), ""
+            return super().ill_defined(y, a, b)
+        two = differ(a, b)
         # z3 stalls on existence, which is a pigeonhole. A hyperplane through c_t points of each set
         # holds prod(c_t) transversals and suits as many choices of ranks, and the two are equally
         # many. So if no choice of ranks suits two hyperplanes, each suits one.
@@ -185,22 +170,6 @@ class GrhRule(ImplicitRule):
             ranks = range(1, len(members) + 1)
             two &= any_of(is_kth(k, first, 0) & is_kth(k, second, 0) for k in ranks)
         return two, "No choice of ranks has two outputs, so, counting transversals, each has one."
-
-    def block(self, y: Sequence[Any]) -> list[Any] | None:
-        """A grid has few agents, so every transversal is tried on all profiles at once."""
-        from exactsp.programs.blocks import enough, where
-
-        if prod(map(len, self.sets)) > _MOST_TRANSVERSALS:
-            return None
-        found: list[Any] = []
-        for b in self._through_transversals(y):
-            fits: Any = True
-            for members, k in zip(self.sets, self.ranks, strict=True):
-                residuals = self._residuals(y, b, members)
-                fits = fits & enough(k, (r <= 0 for r in residuals))
-                fits = fits & enough(len(members) - k + 1, (r >= 0 for r in residuals))
-            found = [where(fits, new, old) for new, old in zip(b, found or b, strict=True)]
-        return found
 
     def _stated(self) -> dict[str, Any]:
         return {"sets": self.sets, "ranks": self.ranks} if isinstance(self.mechanism, Grh) else {}

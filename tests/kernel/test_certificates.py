@@ -323,7 +323,7 @@ def test_damage_never_gets_a_falsehood_accepted(name):
                 ("proof-program", "statement/mechanism/fault", [], "object of coefficients"),
             ]
         ),
-        (json.dumps(edited("v1-fit-l1", "format", 3)).encode(), "from 1 to 2"),
+        (json.dumps(edited("v1-fit-l1", "format", 4)).encode(), "from 1 to 3"),
         (json.dumps(edited("v1-fit-l1", "statement/y/0", "1" * 5000)).encode(), "digits"),
         (json.dumps(edited("v1-fit-l1", "statement/y/0", "1e999999999")).encode(), "exact number"),
         (json.dumps(edited("v1-fit-l1", "statement/y/0", "1/0")).encode(), "exact number"),

@@ -1,1 +1,1 @@
-"""Proofs with one lemma an agent, for resistant hyperplanes and L1."""
+"""Proofs with one lemma an agent, for resistant hyperplanes, sign rules and L1."""

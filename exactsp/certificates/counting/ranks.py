@@ -1,4 +1,4 @@
-"""The counting argument for rank conditions: resistant hyperplanes and weighted medians."""
+"""The counting argument for rank conditions: resistant fits, and weighted medians."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

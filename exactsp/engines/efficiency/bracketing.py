@@ -14,15 +14,14 @@ from exactsp.core.brackets import Efficiency
 from exactsp.core.data import Points, Profile, as_points
 from exactsp.core.errors import DesignError, InputError
 from exactsp.core.numbers import Extended, encode
-from exactsp.engines.efficiency import signs
+from exactsp.engines.efficiency.exclusions import TOO_MANY, exclusion_of
 from exactsp.engines.efficiency.ratios import leverage_bound
 from exactsp.engines.efficiency.rounding import rounded_up
+from exactsp.engines.efficiency.signs import by_signs
 from exactsp.engines.efficiency.worst import NoBoundError, Worst
 from exactsp.geometry.linalg import to_fractions
 from exactsp.kernel import InvalidError
 from exactsp.kernel.efficiency import general_bound
-from exactsp.kernel.formula import Formula
-from exactsp.kernel.mechanisms import Run, loss_slopes, ranked_sets
 from exactsp.mechanisms.as_program import program_or_cause
 from exactsp.mechanisms.base import ImplicitRule, Rule
 from exactsp.mechanisms.catalog import as_mechanism
@@ -171,11 +170,9 @@ def upper_bounds(worst: Worst, spec: Any, hints: Hints) -> Iterator[Bound]:
         if general == worst.ratio:
             return
     if len(x) > _MOST_AGENTS:
-        raise NoBoundError(signs.TOO_MANY)
-    if slopes := loss_slopes(spec, x):
-        yield signs.by_signs(worst, signs.loss_tallies(worst.x, slopes))
-    elif ranked := ranked_sets(spec, Run(Formula(), x, [], [])):
-        yield signs.by_signs(worst, signs.rank_tallies(worst.x, ranked))
+        raise NoBoundError(TOO_MANY)
+    if exclusion := exclusion_of(spec, worst.x):
+        yield by_signs(worst, exclusion)
     else:
         from exactsp.engines.efficiency.tangents import by_tangents
 
@@ -190,6 +187,7 @@ def upper_bounds(worst: Worst, spec: Any, hints: Hints) -> Iterator[Bound]:
 
 def _best(x: Points, seconds: float) -> Iterator[Efficiency]:
     """Brackets on the best strategyproof mechanism, each within the one before."""
+    from exactsp.engines.design.certifying import designed_bound
     from exactsp.engines.efficiency.floor import floors
 
     floor = leverage_bound(x)
@@ -205,6 +203,10 @@ def _best(x: Points, seconds: float) -> Iterator[Efficiency]:
                     best = rule, bound
                     yield _bracket((floor, {"by": "leverage"}), *best)
     assert best is not None  # the general bound holds for the first rival
+    with contextlib.suppress(InputError, NoBoundError):  # the points may be out of its reach
+        if floor < best[1][0] and (designed := designed_bound(x, best[1][0])):
+            best = designed
+            yield _bracket((floor, {"by": "leverage"}), *best)
     with contextlib.suppress(InvalidError):  # floats may mislead where points nearly coincide
         for bound in floors(x, floor, best[1][0], _EFFORT * seconds):
             yield _bracket(bound, *best)
@@ -217,7 +219,7 @@ def _bracket(lower: Bound, rule: Rule, upper: Bound) -> Efficiency:
     profiles = len(lower[1].get("profiles", ()))
     how = f"strategyproofness among {profiles:,} profiles" if profiles else "one agent's leverage"
     return Efficiency(
-        mechanism=str(rule.mechanism),
+        mechanism=repr(rule.mechanism),
         x=rule.x,
         lower=lower[0],
         upper=upper[0],

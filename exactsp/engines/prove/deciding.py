@@ -64,8 +64,9 @@ def prove(
 ) -> Result:
     """Does the property hold for all real reports, at these points?
 
-    The property may also be "well-defined", for GRH. With `same_as`, the question is instead
-    whether two mechanisms always give the same hyperplane. `method="z3"` forgoes counting proofs.
+    The property may also be "well-defined", for GRH, the catline or a sign rule. With `same_as`,
+    the question is instead whether two mechanisms always give the same hyperplane. `method="z3"`
+    forgoes counting proofs.
 
     >>> prove("l1", [0, 1, 2, 3], "gsp").verdict
     'proved'

@@ -168,7 +168,9 @@ class WellDefined(Question):
         rule, y = self.rule, variables("y", self.n)
         found = rule.ill_defined(y, self.a, self.b) if isinstance(rule, ImplicitRule) else None
         if found is None:
-            raise InputError(f"well-defined is a question about grh, not {rule.mechanism}")
+            raise InputError(
+                f"well-defined is a question about grh, catline or sign_rule, not {rule.mechanism}"
+            )
         formula, self.remark = found
         return formula
 

@@ -68,7 +68,7 @@ def sweep(
 
     def question() -> dict[str, Any]:
         code = None if chosen.is_builtin else fingerprint(chosen)
-        asked = {"mechanism": str(chosen), "code": code, "points": x, "values": grid.values}
+        asked = {"mechanism": repr(chosen), "code": code, "points": x, "values": grid.values}
         asked |= {"property": prop.name, "preferences": prop.preferences.name}
         return dict(
             encode(asked | {"placements": places and [n, distinct], "sets": rule and rule.sets})

@@ -1,0 +1,1 @@
+"""`design` and `sign_rules`: searches through all the equivariant GSP mechanisms at once."""
