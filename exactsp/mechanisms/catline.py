@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import chain, combinations, product
 
 from exactsp.core.data import Points
-from exactsp.geometry.catline import catline_through, nearest_first
+from exactsp.geometry.catline import catline_through, median_ranks, nearest_first
 from exactsp.geometry.choosing import outer_thirds
 from exactsp.geometry.linalg import Vector, to_qs
 from exactsp.kernel.mechanisms import Ranked
@@ -37,8 +37,7 @@ class CatlineRule(RankRule):
         middle = tuple(sorted(set(range(len(x))).difference(left, right)))
         self.thirds = left, middle, right
         self.sets = tuple(filter(None, self.thirds))
-        pairs = (left, middle), (middle, right), (left, right)
-        self.ranks = [(len(one) + len(other) + 1) // 2 for one, other in pairs]
+        self.ranks = median_ranks(self.thirds)
 
     @property
     def ranked(self) -> list[Ranked]:

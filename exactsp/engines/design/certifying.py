@@ -60,6 +60,8 @@ def _lower_end(found: Optimum, bound: Fraction | None) -> dict[str, Any]:
         for o in found.excluding
         for side in (1, -1)
     ]
+    if not found.by_solver:  # pruning is unit propagation, which the kernel does unasked
+        return {"excluded": excluded, "nodes": [], "steps": []}
     x = list(map(list, found.x))
     proof = Proof(better_rule(x, found.outliers, found.symmetric, bound, excluded))
     proof.exclude([], proof.f.required)

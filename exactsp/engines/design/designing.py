@@ -19,6 +19,7 @@ from exactsp.engines.design.listing import solutions
 from exactsp.engines.design.optimum import Optimum
 from exactsp.engines.design.space import PatternSpace, most_patterns, require_reach
 from exactsp.engines.efficiency.exclusions import exclusion_of
+from exactsp.engines.efficiency.ratios import leverage_bound
 from exactsp.engines.efficiency.rounding import rounded_up
 from exactsp.engines.efficiency.worst import NoBoundError
 from exactsp.kernel import InvalidError
@@ -30,7 +31,7 @@ from exactsp.processes.time_limit import as_seconds, last_answer
 #: The kernel checks an answer unasked if the patterns, times 8^d for its cases, are no more.
 _CHECKED = 15_000
 #: The most patterns for a certificate, and for a count with no requirement to narrow it.
-_CERTIFIED, _COUNTED = 30_000, 200
+_CERTIFIED, _COUNTED = 30_000, 150
 
 
 def design(
@@ -54,11 +55,6 @@ def design(
     outliers = whole(outliers, "the number of outliers")
     asked = Design(x=x, outliers=outliers, symmetric=bool(symmetric), counting=bool(count))
     require_reach(x)
-    if count and not (outliers or symmetric) and most_patterns(x) > _COUNTED:
-        raise InputError(
-            f"the mechanisms for {len(x)} agents with d = {len(x[0])} are too many to count; "
-            "--outliers or --symmetric leaves fewer"
-        )
     keep = wanted(certificate)
     answer, cut = last_answer(lambda: _counts(asked) if count else _designs(asked, keep), seconds)
     answer = asked if answer is None else answer
@@ -66,8 +62,13 @@ def design(
 
 
 def _counts(asked: Design) -> Iterator[Design]:
-    total, due = 0, 0.0
-    for total, _ in enumerate(solutions(PatternSpace(asked.x), asked.outliers, asked.symmetric), 1):
+    space, total, due = PatternSpace(asked.x), 0, 0.0
+    if space.size > _COUNTED and not (asked.outliers or asked.symmetric):
+        raise InputError(
+            f"the mechanisms for {len(asked.x)} agents at these points are too many to count; "
+            "--outliers or --symmetric leaves fewer"
+        )
+    for total, _ in enumerate(solutions(space, asked.outliers, asked.symmetric), 1):
         if time.monotonic() > due:
             due = time.monotonic() + 0.1
             yield replace(asked, reason=f"There are at least {total:,}.")
@@ -77,7 +78,7 @@ def _counts(asked: Design) -> Iterator[Design]:
 
 def _designs(asked: Design, keep: bool) -> Iterator[Design]:
     """Runs in the child process. Each answer improves on the one before."""
-    x, answer = asked.x, replace(asked, lower=Fraction(1))
+    x, answer = asked.x, replace(asked, lower=_shortened(leverage_bound(asked.x)))
     found = Optimum(x, asked.outliers, asked.symmetric)
     if (first := found.first_rule()) is not None:
         bound = general_bound({"name": "leverage_l1"}, list(map(list, x)))
