@@ -12,7 +12,7 @@ theorem-3 lemma-4 ham-sandwich proposition-5 theorem-6 lemma-7 proposition-8 the
 proposition-10 theorem-11 impartial-bias proposition-12 lemma-13 theorem-14 theorem-15
 phantom-points proposition-16 proposition-17 algorithm-2 appendix-c"""
 _BEYOND = """impartial-space leverage-bound three-agents leverage-l1 separable-sets non-bossy
-same-side"""
+same-side sign-rules outlier-bound catline"""
 
 CLAIMS: tuple[Claim, ...] = tuple(
     import_module(f"{__name__}.{folder}.{name.replace('-', '_')}").check

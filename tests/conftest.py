@@ -19,7 +19,7 @@ hypothesis.settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 def ample_time():
     """No test may lose a race with a default limit. One that is about time sets its own."""
     with pytest.MonkeyPatch.context() as patch:
-        for function in (exactsp.prove, exactsp.audit, exactsp.efficiency):
+        for function in (exactsp.prove, exactsp.audit, exactsp.efficiency, exactsp.design):
             patch.setitem(function.__kwdefaults__, "timeout", 10**5)
         patch.setattr(program_or_cause, "__defaults__", (10**5,))
         yield

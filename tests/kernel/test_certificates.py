@@ -215,10 +215,22 @@ def interpret(program, y):
     return None if value(program["fault"]) > 0 else list(map(value, program["output"]))
 
 
+def is_true_design(s):
+    wanted = {"outliers": s["outliers"], "symmetric": s["symmetric"]}
+    rules = set(exactsp.sign_rules(s["points"], **wanted))
+    if "mechanism" not in s:
+        return not rules
+    best, rule = exactsp.design(s["points"], **wanted), as_mechanism(s["mechanism"])
+    own = exactsp.efficiency(rule, s["points"])
+    return rule in rules and F(s["lower"]) <= best.upper and own.lower <= F(s["upper"])
+
+
 def is_true(kind, s):
     """Decide a statement without the kernel."""
     if kind.endswith("separable"):
         return separable(s["points"], s["sets"]).holds == (kind == "separable")
+    if kind.endswith("design"):
+        return is_true_design(s)
     rule = as_mechanism(s["mechanism"])
     if kind == "fit":
         return exactsp.fit(rule, s["points"], s["y"]).hyperplane == exactsp.Hyperplane.of(
@@ -269,6 +281,10 @@ def damage(holder, random):
             holder[key] = random.choice(
                 [value[:k], value[:k] + value[k + 1 :], [*value, value[k]], value[::-1]]
             )
+        elif isinstance(value, bool):
+            holder[key] = not value
+        elif isinstance(value, str) and len(value) > 2 and not value.strip("0+-"):
+            holder[key] = "".join(random.sample(value, len(value)))
         elif isinstance(value, int):
             holder[key] = random.choice([-value, value + 1, value - 1])
         elif isinstance(value, str) and value.lstrip("-")[:1].isdigit():

@@ -26,6 +26,8 @@ STRICT = {
     "non-bossy",
     "same-side",
     "leverage-l1",
+    "sign-rules",
+    "catline",
 }
 STRENGTHS = {"theorem-1": "all-reals", "non-bossy": "grid", "example-1": "example"}
 

@@ -23,6 +23,7 @@ KINDS = {
 LINES = [
     "l1",
     "tukey",
+    "catline",
     "leverage_l1",
     f"quantile(1/4, weights={[k % 3 for k in range(N)]})",
     "l1(regularizer=[ridge(2), phantom(1, 1)], constraints=[([0, 1], '>=', 1)])",
