@@ -4,7 +4,7 @@ import os
 import platform
 import sys
 
-from benchmarks import efficiency, fits, proofs, reach, sweeps
+from benchmarks import designs, efficiency, fits, proofs, reach, sweeps
 
 GROUPS = {
     "proofs": proofs.rows,
@@ -13,6 +13,7 @@ GROUPS = {
     "sweeps": sweeps.rows,
     "fits": fits.rows,
     "efficiency": efficiency.rows,
+    "designs": designs.rows,
 }
 
 if __name__ == "__main__":

@@ -35,7 +35,7 @@ def robust(scope: str, xs: list[Points]) -> Result:
     "catline",
     "Exactly one line meets the catline's two conditions on shares. It is group strategyproof, and "
     "with distinct x it withstands (n - 2)/3 outliers, rounded down.",
-    summary=("The catline is GSP and withstands (n - 2)/3 outliers", "The catline is GSP, robust"),
+    summary=("The catline is GSP and withstands (n - 2)/3 outliers", "GSP and robust"),
 )
 def check(depth: Depth) -> Findings:
     xs = [designs.triangular(n) for n in range(2, depth.pick(6, 9))]

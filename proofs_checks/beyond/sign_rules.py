@@ -39,7 +39,7 @@ def on_the_list(statement: str, scope: str, cases: list[tuple[Any, Points]]) -> 
     "sign-rules",
     "At points that span their space, the equivariant, group strategyproof mechanisms are exactly "
     "the sign rules, which are finitely many.",
-    summary=("The equivariant GSP mechanisms are the sign rules", "Equivariant GSP: sign rules"),
+    summary=("The equivariant GSP mechanisms are the sign rules", "Sign rules are all"),
     ceiling="grid",
 )
 def check(depth: Depth) -> Findings:

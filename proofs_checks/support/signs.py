@@ -31,7 +31,7 @@ def patterns_of(rule: Callable[..., Plane], x: Points) -> frozenset[str]:
 
 def matched(x: Points, y: Sequence[Any]) -> dict[Plane, set[str]]:
     """Each hyperplane through d + 1 agents, with the patterns that its residuals match."""
-    found = defaultdict(set)
+    found: dict[Plane, set[str]] = defaultdict(set)
     for basis in bases(x):
         plane = through(x, y, basis)
         residuals = [v - height(plane, point) for v, point in zip(y, x, strict=True)]
