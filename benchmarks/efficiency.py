@@ -62,12 +62,7 @@ def rows():
             *("leverage_l1", "--data", engel),
         )
     yield _narrow("of the best mechanism at x = 0 1 3", [], "0 1 3", 3)
-    yield _bracket(
-        "of the best mechanism at x = 0 1 2 3 4",
-        "1.7 to 2.5",
-        lambda lower, upper: lower >= Fraction("1.7") and upper <= Fraction("2.5"),
-        *("--points", "0 1 2 3 4"),
-    )
+    yield _narrow("of the best mechanism at x = 0 1 2 3 4", [], "0 1 2 3 4", 3)
 
 
 def draw(path):

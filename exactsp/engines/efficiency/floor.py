@@ -6,9 +6,10 @@ from fractions import Fraction
 from typing import Any
 
 from exactsp.certificates.proof_steps import Inequality, Proof
-from exactsp.core.data import Points
+from exactsp.core.data import Points, Profile
 from exactsp.core.numbers import encode
-from exactsp.engines.efficiency.narrowing import Fact, Grid, Inference, Narrowing, work
+from exactsp.engines.efficiency.grid import Grid, work
+from exactsp.engines.efficiency.narrowing import Fact, Inference, Narrowing
 from exactsp.engines.efficiency.rounding import root_above
 from exactsp.geometry.linalg import ONE, Q, to_q
 from exactsp.geometry.squares import LeastSquares
@@ -36,8 +37,9 @@ def floors(
             narrowing = Narrowing(grid, found, recorded=True)
             crossing = narrowing.crossing()
             assert crossing is not None
-            lower = found
-            yield lower, _proof(x, lower, narrowing.argument(*crossing))
+            if argument := narrowing.argument(*crossing):
+                lower = found
+                yield lower, _proof(x, lower, argument)
 
 
 def _highest(grid: Grid, low: Fraction, high: Fraction) -> Fraction:
@@ -59,7 +61,7 @@ def _proof(x: Points, ratio: Fraction, argument: list[Inference]) -> dict[str, A
     points, n, size = list(map(list, x)), len(x), len(x[0]) + 1
     squares, basis = LeastSquares(x), outcome_basis(points)
     pulls = [squares.fit([Fraction(j == i) for j in range(n)]) for i in range(n)]
-    tangents: dict[tuple[int, ...], list[Any]] = {step.fact.profile: [] for step in argument}
+    tangents: dict[Profile, list[Any]] = {step.fact.profile: [] for step in argument}
     planes = {
         profile: [variable(f"v{k * size + j}") for j in range(size)]
         for k, profile in enumerate(tangents)
@@ -71,10 +73,7 @@ def _proof(x: Points, ratio: Fraction, argument: list[Inference]) -> dict[str, A
 
     def tangent(step: Inference) -> Linear:
         """The ball's bound on the premises' sum less the conclusion, as a form that is <= 0."""
-        terms, y = (
-            [*step.premises, (Fraction(-1), step.fact)],
-            list(map(Fraction, step.fact.profile)),
-        )
+        terms, y = [*step.premises, (Fraction(-1), step.fact)], list(step.fact.profile)
         factors = [c * fact.side[1] for c, fact in terms]
         plane = [dot(factors, [pulls[fact.side[0]][k] for _, fact in terms]) for k in range(size)]
         t = [dot(plane, [*point, Fraction(1)]) for point in points]
@@ -83,7 +82,7 @@ def _proof(x: Points, ratio: Fraction, argument: list[Inference]) -> dict[str, A
         return minus(combine((c, signed(fact)) for c, fact in terms), constant(dot(t, y) + limit))
 
     balls = [tangent(step) if step.by_ball else {} for step in argument]
-    profiles = encode([[list(map(Fraction, y)), listed] for y, listed in tangents.items()])
+    profiles = encode(list(tangents.items()))
     proof = Proof(efficient_mechanism(points, ratio, profiles))
 
     def holds(fact: Fact) -> Inequality:

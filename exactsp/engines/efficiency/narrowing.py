@@ -1,44 +1,50 @@
 """A ratio that no strategyproof mechanism beats, by narrowing the outcomes on a grid of profiles.
 
 Suppose that one is within the ratio. Each outcome at each profile then has a least and a greatest
-value, and three rules narrow them until two cross:
+value, and four rules narrow them until two cross:
 
 - the outcomes lie in a ball around those of least squares, so a bound on one bounds the others;
 - the outcomes of affinely dependent points are dependent;
-- an agent's outcome is a clamp of her report, so a bound at one report carries over to the others.
+- an agent's outcome is a clamp of her report, so a bound at one report carries over to the others;
+- a bound carries over to the multiples of a profile, as it does to its shifts (see `grid.py`).
 
 Floats do the narrowing, and give away a margin at each step. The steps that the crossing needs are
-then written down exactly, for the kernel.
+then written down exactly, for the kernel. It knows no shifts or multiples, so a step is written
+anew for each image of its profile that is used.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from exactsp.core.data import Points
+from exactsp.core.data import Profile, with_value
+from exactsp.engines.efficiency.grid import Grid, Side
 from exactsp.geometry.cones import Array
-from exactsp.geometry.linalg import design_rows, null_space, rank, rough, to_fraction
-from exactsp.geometry.squares import LeastSquares
-
-#: An agent and a sign. A bound on it is a least value of the sign times her outcome.
-Side = tuple[int, int]
 
 #: Bounds are multiples of 1/GRAIN, which single precision holds exactly.
 _GRAIN = 2.0**17
 _ROUNDS = 40
+_MOST_INFERENCES = 5000
 
 
 class Fact(NamedTuple):
     """At the profile, the side's signed outcome is at least `least`."""
 
-    profile: tuple[int, ...]
+    profile: Profile
     side: Side
     least: Fraction
+
+
+class _Image(NamedTuple):
+    """A profile that is a multiple of the one at a place of the grid, shifted by a hyperplane."""
+
+    profile: Profile
+    place: int
+    scale: Fraction
 
 
 @dataclass(frozen=True)
@@ -51,42 +57,6 @@ class Inference:
     fact: Fact
     premises: tuple[tuple[Fraction, Fact], ...]
     by_ball: bool
-
-
-def work(x: Points, values: int) -> int:
-    """About how many bounds one round computes."""
-    n, size = len(x), rank(design_rows(x), len(x[0]) + 1) + 1
-    return int(values**n * 2 * (6 * n * n + math.comb(n, size) * size))
-
-
-class Grid:
-    """The profiles with reports from 0 to `values` - 1, each an index into arrays."""
-
-    def __init__(self, x: Points, values: int) -> None:
-        self.n = n = len(x)
-        self.sides = [(i, sign) for i in range(n) for sign in (1, -1)]
-        self.hat = np.array([list(map(rough, row)) for row in LeastSquares(x).hat().tolist()])
-        self.y = np.indices((values,) * n, dtype=float)
-        self.fitted = np.tensordot(self.hat, self.y, 1)
-        self.spread = np.sqrt(((self.y - self.fitted) ** 2).sum(0))
-        #: For each side, the ways to write it as a positive combination of few others.
-        self.sums: dict[Side, list[list[tuple[Fraction, Side]]]] = {s: [] for s in self.sides}
-        for circuit in _circuits(x):
-            for j, sign in (side for side in self.sides if side[0] in circuit):
-                shares = {i: -sign * c / circuit[j] for i, c in circuit.items() if i != j}
-                if max(map(abs, shares.values())) < 10**4:  # more would swamp the margin
-                    terms = [(abs(c), (i, 1 if c > 0 else -1)) for i, c in shares.items()]
-                    self.sums[j, sign].append(terms)
-
-
-def _circuits(x: Points) -> list[dict[int, Fraction]]:
-    """The least sets of affinely dependent points, with the combination of each that vanishes."""
-    rows, found = design_rows(x), {}
-    for group in combinations(range(len(x)), rank(rows, len(rows[0])) + 1):
-        for c in null_space(list(zip(*(rows[i] for i in group), strict=True)), len(group)):
-            circuit = {i: to_fraction(m) for i, m in zip(group, c, strict=True) if m}
-            found[tuple(circuit)] = circuit
-    return list(found.values())
 
 
 class Narrowing:
@@ -103,11 +73,11 @@ class Narrowing:
         self.first = dict(self.bounds)
         self.history: list[tuple[Side, Array]] = []
 
-    def crossing(self) -> tuple[int, tuple[int, ...]] | None:
-        """An agent and a profile at which her least outcome passes her greatest."""
+    def crossing(self) -> tuple[int, int] | None:
+        """An agent and a place at which her least outcome passes her greatest."""
         for _ in range(_ROUNDS):
             gain = 0.0
-            for narrowed in (self._by_clamp, self._by_geometry):
+            for narrowed in (self._from_other_profiles, self._by_geometry):
                 for side in self.grid.sides:
                     old, (i, sign) = self.bounds[side], side
                     self.bounds[side] = new = np.maximum(old, narrowed(side))
@@ -115,10 +85,19 @@ class Narrowing:
                     if self.recorded:
                         self.history.append((side, new.astype(np.float32)))
                     if (excess := new + self.bounds[i, -sign]).max() > 0:
-                        return i, tuple(map(int, np.unravel_index(excess.argmax(), excess.shape)))
+                        return i, int(excess.argmax())
             if gain < 1e-3:
                 break
         return None
+
+    def _from_other_profiles(self, side: Side) -> Array:
+        i, sign = side
+        best, report = self._by_clamp(side), sign * self.grid.y[i]
+        lead = self.bounds[side] - report
+        for factor, small, large in self.grid.multiples:
+            best[small] = np.maximum(best[small], report[small] + _down(lead[large] / factor))
+            best[large] = np.maximum(best[large], report[large] + lead[small] * factor)
+        return best
 
     def _by_clamp(self, side: Side) -> Array:
         """Her outcome reaches any level that it reaches at another report, or else her report.
@@ -126,9 +105,17 @@ class Narrowing:
         It reaches that level everywhere if it does so from a report below the level.
         """
         i, sign = side
-        least, report = self.bounds[side], sign * self.grid.y[i]
-        held = np.where(least > report, least, -np.inf).max(i, keepdims=True)
-        return np.maximum(held, np.minimum(report, least.max(i, keepdims=True)))
+        first, distance = self.grid.lines[i]
+        shift = sign * (distance - self.grid.y[i])  # to where the others' reports are the same
+        least, report = self.bounds[side] + shift, sign * distance
+
+        def most(values: Array) -> Array:
+            found = np.full(len(values), -np.inf)
+            np.maximum.at(found, first, values)
+            return found[first]
+
+        held = most(np.where(least > report, least, -np.inf))
+        return np.maximum(held, np.minimum(report, most(least))) - shift
 
     def _by_geometry(self, side: Side) -> Array:
         best = self.bounds[side]
@@ -155,45 +142,64 @@ class Narrowing:
             value = sign * grid.fitted[j][at] + times * lead - length * radius
             yield value, [(times, (i, way))], True
 
-    def argument(self, agent: int, profile: tuple[int, ...]) -> list[Inference]:
-        """The inferences that lead to a recorded crossing, each after its premises."""
+    def argument(self, agent: int, place: int) -> list[Inference] | None:
+        """The inferences that lead to a recorded crossing, each after its premises, unless many."""
         self._updates: dict[Side, list[int]] = {side: [] for side in self.grid.sides}
         for time, (side, _) in enumerate(self.history):
             self._updates[side].append(time)
-        end = len(self.history)
-        wanted = [self._known(profile, (agent, sign), end) for sign in (1, -1)]
-        found: dict[Fact, tuple[int, Inference]] = {}
+        image = _Image(tuple(map(Fraction, self.grid.y[:, place].tolist())), place, Fraction(1))
+        wanted = [(self._known(image, (agent, s), len(self.history)), image) for s in (1, -1)]
+        found: dict[tuple[Fact, _Image], tuple[int, Inference]] = {}
         while wanted:
-            if (fact := wanted.pop()) not in found:
-                found[fact] = self._derive(fact)
-                wanted += (premise for _, premise in found[fact][1].premises)
+            if len(found) > _MOST_INFERENCES:
+                return None
+            if (goal := wanted.pop()) not in found:
+                time, inference, source = self._derive(*goal)
+                found[goal] = time, inference
+                wanted += ((premise, source) for _, premise in inference.premises)
         return [inference for _, inference in sorted(found.values(), key=lambda pair: pair[0])]
 
-    def _known(self, profile: tuple[int, ...], side: Side, time: int) -> Fact:
-        """The bound as it stood before this time."""
+    def _before(self, side: Side, time: int) -> Array:
+        """The bounds as they stood before this time."""
         earlier = [t for t in self._updates[side] if t < time]
-        bounds = self.history[earlier[-1]][1] if earlier else self.first[side]
-        return Fact(profile, side, Fraction(float(bounds[profile])))
+        return self.history[earlier[-1]][1] if earlier else self.first[side]
 
-    def _derive(self, fact: Fact) -> tuple[int, Inference]:
-        """When the fact first became known, and how."""
-        profile, side, least = fact
-        if self.first[side][profile] >= float(least):
-            return -1, Inference(fact, (), True)
-        time = next(t for t in self._updates[side] if self.history[t][1][profile] >= float(least))
-        if time // len(self.grid.sides) % 2 == 0:
-            i, sign = side
-            for report in range(len(self.grid.spread)):
-                other = self._known((*profile[:i], report, *profile[i + 1 :]), side, time)
-                if other.least >= least and (
-                    other.least > sign * report or least <= sign * profile[i]
-                ):
-                    return time, Inference(fact, ((Fraction(1), other),), False)
-        before = {other: self._known(profile, other, time) for other in self.grid.sides}
-        values = {other: float(known.least) for other, known in before.items()}
-        _, terms, by_ball = max(self._sums(side, values, profile), key=lambda found: found[0])
-        premises = tuple((Fraction(c), before[other]) for c, other in terms if c)
-        return time, Inference(fact, premises, by_ball)
+    def _known(self, image: _Image, side: Side, time: int) -> Fact:
+        (profile, place, scale), (i, sign) = image, side
+        lead = Fraction(float(self._before(side, time)[place])) - sign * int(self.grid.y[i, place])
+        return Fact(profile, side, sign * profile[i] + scale * lead)
+
+    def _derive(self, fact: Fact, image: _Image) -> tuple[int, Inference, _Image]:
+        """When the fact first became known, how, and at which image its premises are."""
+        grid, (profile, side, least), (i, sign) = self.grid, fact, fact.side
+        times = [-1, *self._updates[side]]
+        time = next(t for t in times if self._known(image, side, t + 1).least >= least)
+        if time < 0:
+            return time, Inference(fact, (), True), image
+        if time // len(grid.sides) % 2:
+            values = {s: float(self._before(s, time)[image.place]) for s in grid.sides}
+            _, terms, by_ball = max(self._sums(side, values, image.place), key=lambda s: s[0])
+            premises = tuple((Fraction(c), self._known(image, s, time)) for c, s in terms if c)
+            return time, Inference(fact, premises, by_ball), image
+        for source in self._related(image, i):
+            other = self._known(source, side, time)
+            if other.least >= least and source.profile == profile:
+                return self._derive(fact, source)
+            if other.least >= least and (
+                other.least > sign * source.profile[i] or least <= sign * profile[i]
+            ):
+                return time, Inference(fact, ((Fraction(1), other),), False), source
+        raise AssertionError("a bound has no source")
+
+    def _related(self, image: _Image, i: int) -> Iterator[_Image]:
+        """The profiles with another report by agent i, and the same one at other scales."""
+        (profile, place, scale), (first, distance) = image, self.grid.lines[i]
+        for other in np.flatnonzero(first == first[place]).tolist():
+            report = profile[i] + scale * int(distance[other] - distance[place])
+            yield _Image(with_value(profile, i, report), other, scale)
+        for factor, small, large in self.grid.multiples:
+            yield from (_Image(profile, k, scale / factor) for k in large[small == place].tolist())
+            yield from (_Image(profile, k, scale * factor) for k in small[large == place].tolist())
 
 
 def _down(values: Array) -> Array:

@@ -9,11 +9,13 @@ import scipy.optimize  # noqa: F401  (loaded once here, and not in every child)
 
 import exactsp
 from exactsp import InputError, efficiency, leverage_bound, rss_ratio, verify
-from exactsp.core.data import as_points
+from exactsp.core.data import as_points, outcome
+from exactsp.engines.efficiency.grid import Grid
 from exactsp.engines.efficiency.tangents import by_tangents
 from exactsp.engines.efficiency.worst import Worst
 from exactsp.geometry.cones import nearest_exactly, nearest_roughly
 from exactsp.geometry.linalg import to_qs
+from exactsp.geometry.squares import LeastSquares
 from exactsp.mechanisms.catalog import as_mechanism
 from tests.oracles import random_function
 
@@ -222,6 +224,33 @@ def test_the_best_ratio(points, least, most, monkeypatch):
     assert verify(found.certificate).valid
     assert efficiency(found.mechanism, points).lower <= found.upper
     assert exactsp.prove(found.mechanism, points).holds
+
+
+def test_five_even_points_force_the_ratio_of_the_best_design():
+    """This takes shifts and multiples of profiles, which the kernel knows nothing of."""
+    found = efficiency(points=range(5), certificate=True)
+    assert F(2499, 1000) <= found.lower <= found.upper == F(5, 2)
+    assert found.certificate["format"] == 2 and verify(found.certificate).valid
+
+
+@pytest.mark.parametrize("points", ["0 1 2 3", "0 1 3 7", "0 0 0 1", "0,0 1,0 0,1 1,1"])
+def test_a_grid_has_one_of_each_class_of_profiles(points):
+    x = as_points(points)
+    grid, squares = Grid(x, 4), LeastSquares(x)
+
+    def residuals(y):
+        """With the report of an agent whom least squares always meets."""
+        y = list(map(F, y))
+        rows = zip(y, x, squares.leverages, strict=True)
+        return tuple(v if h == 1 else v - outcome(squares.fit(y), p) for v, p, h in rows)
+
+    classes = list(map(residuals, grid.y.T.tolist()))
+    assert sorted(classes) == sorted(set(map(residuals, product(range(4), repeat=4))))
+    for factor, small, large in grid.multiples:
+        assert [tuple(factor * r for r in classes[k]) for k in small] == [classes[k] for k in large]
+    for i, (first, distance) in enumerate(grid.lines):
+        lowered = grid.y - np.outer(np.arange(4) == i, distance)
+        assert list(map(residuals, lowered.T.tolist())) == [classes[k] for k in first]
 
 
 def test_bad_input():
