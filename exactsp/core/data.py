@@ -137,6 +137,11 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def joined(words: Sequence[str]) -> str:
+    """As in "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
 def show_point(point: Point) -> str:
     return show(point[0]) if len(point) == 1 else f"({', '.join(map(show, point))})"
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from exactsp.core.brackets import bracket_text
-from exactsp.core.data import Points, count, show_points
+from exactsp.core.data import Points, count, joined, show_points
 from exactsp.core.numbers import Extended
 from exactsp.core.results import Certificate, Displayed, Verdict
 
@@ -28,7 +28,7 @@ class Design(Displayed):
     rule: Any = field(default=None, repr=False)
     upper: Fraction | None = None
     #: For each built-in that was compared, whether it meets the requirements and does as well.
-    rivals: dict[str, bool] = field(default_factory=dict, repr=False)
+    rivals: dict[str, bool] = field(default_factory=dict, repr=False, compare=False)
     count: int | None = None
     #: What the answer rests on, or why there is none.
     reason: str = ""
@@ -74,9 +74,9 @@ class Design(Displayed):
     def __str__(self) -> str:
         lines = [self.headline]
         if names := self.builtins:
-            lines.append(f"{_listing(names)} do{'es' * (len(names) == 1)} as well.")
+            lines.append(f"{joined(names)} do{'es' * (len(names) == 1)} as well.")
         elif self.rivals:
-            lines.append(f"None of {_listing(tuple(self.rivals))} does as well.")
+            lines.append(f"None of {joined(tuple(self.rivals))} does as well.")
         if patterns := self.patterns:
             which = "One such" if self.verdict == "proved" else "The best so far"
             shown = f"the pattern{'s' * (len(patterns) > 1)} {' '.join(patterns)}"
@@ -84,7 +84,3 @@ class Design(Displayed):
                 shown = f"{len(patterns):,} patterns, which --save or --json gives"
             lines.append(f"{which} has {shown}.")
         return "\n".join(filter(None, [*lines, f"Scope: {self.scope}.", self.reason]))
-
-
-def _listing(names: tuple[str, ...]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -31,9 +31,9 @@ def zeros_of(pattern: str) -> tuple[int, ...]:
 
 def start_pattern(x: list[Point], zeros: tuple[int, ...]) -> str | None:
     """The pattern with these zeros that matches the start. None if they fix no hyperplane."""
-    rows = [list(row) for row in zip(*([*point, Fraction(1)] for point in x), strict=True)]
-    if len(zeros) != len(rows):
+    if len(zeros) != len(x[0]) + 1:
         return None
+    rows = [list(row) for row in zip(*([*point, Fraction(1)] for point in x), strict=True)]
     for k, j in enumerate(zeros):  # Gauss-Jordan, to write each point in terms of the zeros
         if (found := next((r for r in range(k, len(rows)) if rows[r][j]), None)) is None:
             return None

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import groupby
 
 from exactsp.certificates.recognizing.guessing import Balance
-from exactsp.core.data import Points
+from exactsp.core.data import Points, joined
 from exactsp.core.errors import DesignError
 from exactsp.core.numbers import show
 from exactsp.mechanisms.base import ImplicitRule, Rule
@@ -42,7 +42,10 @@ def of_balances(balances: Sequence[Balance], program: Program, x: Points) -> str
         kind = "median" if 2 * first.bound == sum(weights) else "quantile"
         shown = ", ".join(map(show, weights[:_MOST_SHOWN])) + ", ..." * (len(weights) > _MOST_SHOWN)
         return f"This is a weighted {kind}: the agents {_set(first.members)} have weights {shown}."
-    sets, ranks = _and([_set(b.members) for b in balances]), _and([str(b.bound) for b in balances])
+    sets, ranks = (
+        joined([_set(b.members) for b in balances]),
+        joined([str(b.bound) for b in balances]),
+    )
     if not many and is_flat(program):
         return f"This is an order statistic: the report of rank {ranks} among the agents {sets}."
     if (rule := as_grh(balances, x)) is None:
@@ -79,7 +82,3 @@ def _set(members: Sequence[int]) -> str:
     runs = [[i for _, i in run] for _, run in groupby(enumerate(members), lambda p: p[1] - p[0])]
     parts = [f"{r[0]}, ..., {r[-1]}" if len(r) > 3 else ", ".join(map(str, r)) for r in runs]
     return f"{{{', '.join(parts)}}}"
-
-
-def _and(words: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

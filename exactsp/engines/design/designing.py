@@ -88,31 +88,37 @@ def _designs(asked: Design, keep: bool) -> Iterator[Design]:
     for _ in found.search():
         if found.lower < math.inf:
             yield replace(answer, lower=_shortened(found.lower))
-    lower = _shortened(found.lower)
     if found.rule is None:
         answer = replace(asked, verdict="refuted")
     else:
         found.rule.at(x)  # the kernel's test that it is a mechanism
-        answer = replace(asked, verdict="proved", lower=lower, upper=found.upper, rule=found.rule)
-        answer = replace(answer, rivals=dict(_rivals(found)))
+        answer = replace(asked, lower=_shortened(found.lower), upper=found.upper, rule=found.rule)
+        answer = replace(answer, verdict="proved", rivals=dict(_rivals(found)))
     yield (answer := replace(answer, reason=_grounds(found)))
-    if most_patterns(x) * 8 ** len(x[0]) > _CHECKED and not keep:
-        return
+    if keep and most_patterns(x) > _CERTIFIED:
+        yield replace(answer, reason=f"{answer.reason} A certificate would be too large.")
+    elif keep or most_patterns(x) * 8 ** len(x[0]) <= _CHECKED:
+        yield _checked(asked, answer, found, keep)
+
+
+def _checked(asked: Design, answer: Design, found: Optimum, keep: bool) -> Design:
+    """The answer once the kernel has been through it."""
     try:
-        if most_patterns(x) > _CERTIFIED:
-            raise NoBoundError("There are too many patterns for a certificate.")
-        proof = design_certificate(found, lower)
-    except (NoBoundError, InputError) as cause:
-        yield replace(answer, reason=f"{answer.reason} {str(cause).capitalize().rstrip('.')}.")
-    except (InvalidError, NoProofError) as cause:
-        yield replace(
-            asked, reason=f"The kernel rejected the evidence: {cause or 'a rule is left'}."
+        proof = design_certificate(found, _shortened(found.lower))
+    except NoBoundError as cause:
+        return replace(answer, reason=f"{answer.reason} {cause}")
+    except InputError as cause:
+        return replace(answer, reason=f"{answer.reason} As it is, {cause}.")
+    except InvalidError as cause:
+        return replace(asked, reason=f"The kernel rejected the evidence: {cause}.")
+    except NoProofError:
+        return replace(
+            asked, reason="The search left no mechanism, but the kernel's formula has one."
         )
-    else:
-        if found.rule is not None:
-            answer = replace(answer, upper=Fraction(proof["statement"]["upper"]))
-        reason = f"The kernel has checked {'this' if found.rule is None else 'both ends'}."
-        yield replace(answer, reason=reason, certificate=proof if keep else None)
+    if found.rule is not None:
+        answer = replace(answer, upper=Fraction(proof["statement"]["upper"]))
+    reason = f"The kernel has checked {'this' if found.rule is None else 'both ends'}."
+    return replace(answer, reason=reason, certificate=proof if keep else None)
 
 
 def _shortened(lower: Extended) -> Extended:

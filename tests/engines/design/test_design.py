@@ -92,7 +92,7 @@ def test_past_the_kernel_the_verdict_says_what_it_rests_on():
     assert found.lower <= F("2.236860") <= found.upper <= found.lower + WIDTH
     assert (found.verdict, found.builtins, found.certificate) == ("proved", (), None)
     assert "has not checked" in found.reason and "rests on our elimination" in found.reason
-    assert "too many patterns for a certificate" in found.reason
+    assert "certificate would be too large" in found.reason
 
 
 def answers(points, **options):

@@ -226,6 +226,12 @@ def test_the_best_ratio(points, least, most, monkeypatch):
     assert exactsp.prove(found.mechanism, points).holds
 
 
+def test_an_argument_that_is_too_long_to_write_raises_no_bound(monkeypatch):
+    monkeypatch.setattr("exactsp.engines.efficiency.narrowing._MOST_INFERENCES", 0)
+    monkeypatch.setattr("exactsp.engines.efficiency.bracketing._EFFORT", 1)
+    assert efficiency(points="0 1 3 7").lower == leverage_bound("0 1 3 7")
+
+
 def test_five_even_points_force_the_ratio_of_the_best_design():
     """This takes shifts and multiples of profiles, which the kernel knows nothing of."""
     found = efficiency(points=range(5), certificate=True)
