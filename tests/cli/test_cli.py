@@ -238,7 +238,7 @@ def test_each_help_has_an_example_that_runs(cli, capsys, command):
 
 def test_the_list_of_mechanisms(cli):
     assert "crm(sources=, targets=, inner=, outer=, intercept=)" in cli("mechanisms")[1]
-    assert len(answer(cli, "mechanisms")[1]["mechanisms"]) == 14
+    assert len(answer(cli, "mechanisms")[1]["mechanisms"]) == 16
 
 
 def test_a_crash_never_looks_like_a_verdict(cli, monkeypatch):
