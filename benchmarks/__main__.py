@@ -4,7 +4,7 @@ import os
 import platform
 import sys
 
-from benchmarks import efficiency, fits, proofs, reach, statements, sweeps
+from benchmarks import designs, efficiency, fits, proofs, reach, statements, sweeps
 
 GROUPS = {
     "proofs": proofs.rows,
@@ -14,6 +14,7 @@ GROUPS = {
     "sweeps": sweeps.rows,
     "fits": fits.rows,
     "efficiency": efficiency.rows,
+    "designs": designs.rows,
 }
 
 if __name__ == "__main__":

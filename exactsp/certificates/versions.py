@@ -7,12 +7,12 @@ _FORMAT_1 = """proof counterexample same different fit separable inseparable
 l1 quantile grh brown_mood tukey crm generalized_median impartial constant with_phantoms ols
 theil_sen repeated_median program table absolute linear ridge
 kth cases call farkas tight clause assume close nodes steps values side weights"""
+#: The kinds and names that came with format 3.
+_FORMAT_3 = "design no-design theorem failure sign_rule catline"
 
 
 def least_format(certificate: dict[str, Any]) -> int:
     """The oldest format that has every word that the certificate uses."""
-    if certificate["kind"] in ("theorem", "failure"):
-        return 3
     evidence = certificate["evidence"]
     used = [certificate["kind"], *evidence, *(step[0] for step in evidence.get("steps", ()))]
     pending = [certificate["statement"]]
@@ -23,4 +23,6 @@ def least_format(certificate: dict[str, Any]) -> int:
             pending += value.values()
         elif isinstance(value, list):
             pending += value
+    if set(used) & set(_FORMAT_3.split()):
+        return 3
     return 1 if set(used) <= set(_FORMAT_1.split()) else 2

@@ -1,13 +1,11 @@
 """What `check` answers for a ratio: its supremum, and where it is reached or approached."""
 
-import math
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import Any
 
-from exactsp.core.brackets import rounded
+from exactsp.core.brackets import bracket_text
 from exactsp.core.layout import WIDTH
-from exactsp.core.numbers import Extended, readable
+from exactsp.core.numbers import Extended
 from exactsp.core.results import Result
 from exactsp.core.statements import in_python
 
@@ -45,14 +43,8 @@ class Supremum(Result):
     def headline(self) -> str:
         if self.verdict != "unknown" or self.lower is None:
             return super().headline
-        return f"{super().headline}; it reaches {rounded(self.lower, ROUND_FLOOR)}"
+        return f"{super().headline}; it is {bracket_text(self.lower, None)} at worst"
 
     def describe(self, verbose: bool = False, width: int = WIDTH) -> str:
         first, _, rest = super().describe(verbose, width).partition("\n")
         return "\n".join(filter(None, [first, str(self.family or ""), rest]))
-
-
-def size_of(lower: Extended, upper: Extended) -> str:
-    if lower == upper:
-        return "inf" if lower == math.inf else f"exactly {readable(lower)}"
-    return f"from {rounded(lower, ROUND_FLOOR)} to {rounded(upper, ROUND_CEILING)}"

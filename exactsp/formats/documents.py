@@ -6,6 +6,7 @@ from typing import Any
 
 from exactsp.core.brackets import Efficiency
 from exactsp.core.checks import Checks
+from exactsp.core.designs import Design
 from exactsp.core.errors import InputError, printable
 from exactsp.core.files import PathLike, write_file
 from exactsp.core.numbers import encode
@@ -15,6 +16,7 @@ from exactsp.core.statements import in_python
 from exactsp.core.suprema import Supremum
 from exactsp.core.witnesses import Assignment, Witness
 from exactsp.formats.brackets import efficiency_body
+from exactsp.formats.designs import design_body
 
 FORMAT = 1
 
@@ -23,18 +25,12 @@ def document(body: dict[str, Any]) -> str:
     return json.dumps({"format": FORMAT, **encode(body)})
 
 
-def to_json(answer: Result | Fit | Report | Efficiency | Checks, command: str) -> str:
+def to_json(answer: Result | Fit | Report | Efficiency | Design | Checks, command: str) -> str:
+    if isinstance(answer, Design):
+        return document(design_body(answer))
     if isinstance(answer, Checks):
-        statements = [
-            {"name": name}
-            | (
-                _result(one)
-                if isinstance(one, Result)
-                else {"verdict": "error", "reason": str(one)}
-            )
-            for name, one in answer.statements.items()
-        ]
-        return document({"verdict": answer.verdict, "statements": statements})
+        listed = [{"name": name} | _checked(one) for name, one in answer.statements.items()]
+        return document({"verdict": answer.verdict, "statements": listed})
     if isinstance(answer, Efficiency):
         return document(efficiency_body(answer))
     if isinstance(answer, Report):
@@ -49,6 +45,12 @@ def to_json(answer: Result | Fit | Report | Efficiency | Checks, command: str) -
         return document(body | _reading(answer) | (sets if answer.sets else {}))
     agents = {"agents": _plain(answer.agents)} | _reading(answer) if command == "audit" else {}
     return document(_result(answer) | agents)
+
+
+def _checked(answer: Result | InputError) -> dict[str, Any]:
+    if isinstance(answer, InputError):
+        return {"verdict": "error", "reason": str(answer)}
+    return _result(answer)
 
 
 def _reading(answer: Result | Fit) -> dict[str, Any]:

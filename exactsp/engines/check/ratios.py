@@ -11,10 +11,11 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
+from exactsp.core.brackets import bracket_text
 from exactsp.core.numbers import Extended
 from exactsp.core.results import Verdict
 from exactsp.core.statements import Statement
-from exactsp.core.suprema import Approach, Supremum, size_of
+from exactsp.core.suprema import Approach, Supremum
 from exactsp.engines.check.cases import Case, Numbers, quotient
 from exactsp.engines.check.questions import Answer, Question, Undecided
 from exactsp.engines.check.shrinking import samples, shrunk
@@ -51,7 +52,8 @@ class Ratio(Question):
         name, record = self.statement.name, self._record if verdict != "refuted" else None
         words = f"{name} holds" if verdict == "refuted" else f"{name} is bounded"
         if verdict == "proved" and record and self._upper is not None:
-            words = f"at worst, {name} is {size_of(record.ratio, self._upper)}"
+            size = "inf" if record.ratio == math.inf else bracket_text(record.ratio, self._upper)
+            words = f"at worst, {name} is {size}"
         return Supremum(
             verdict=verdict,
             statement=words,
