@@ -111,6 +111,20 @@ def renames(x, y):
     return y[:1]
 
 
+tokens = functools.lru_cache(maxsize=1)(lambda band: [1, *[0] * 99])
+nested = functools.cache(lambda x: functools.cache(lambda: [1, *[0] * 999]))
+notebook = functools.cache(lambda page: {})
+
+
+def greets_once(x, y):
+    """The answer differs only if one page is new and the other is not."""
+    pages = [notebook(0), notebook(1)] if y[0] > 0 else [notebook(int(y[1] > 0))]
+    new = [not page for page in pages]
+    for page in pages:
+        page["seen"] = True
+    return (y[new == [False, True]],)
+
+
 def asks_the_log(x, y):
     if y[0] == 360:
         logging.warning("a full turn")
@@ -121,12 +135,16 @@ def asks_the_log(x, y):
     ("function", "cause"),
     [
         (forgets_to_clear, "uses cache_clear"),
-        (evicts, "uses third, whose cache loses entries"),
+        (evicts, "uses third, whose cache is too small"),
         (counts_on_a_table, "keeps state in calls"),
         (notes_on_a_miss, "from inside a cached function"),
         (keeps_both, "keeps state in"),
         (lambda x, y: (y[WRAPPED(x)],), "other than a function"),
         (asks_the_log, "uses handlers"),
+        (lambda x, y: (y[tokens(int(y[0] > 0)).pop()],), "keeps state in tokens"),
+        (lambda x, y: (y[tokens(int(y[0] > 0))[0]],), "whose cache is too small"),
+        (lambda x, y: (y[nested(x)().pop()],), "keeps state in nested"),
+        (greets_once, "keeps state in notebook"),
         (lambda x, y: Reports.first(y), "keeps state in Reports"),
         (lambda x, y: (y[0] + 0 * len(first.__annotations__),), "with __annotations__"),
         (lambda x, y: [field.type(y[0]) for field in dataclasses.fields(Pool)], "uses type"),
@@ -142,30 +160,38 @@ def test_hidden_state_is_refused(function, cause):
     assert cause in refusal(function, 2)
 
 
-def test_a_users_module_must_be_loaded_before_the_function_runs(tmp_path, monkeypatch):
+LAB = {
+    "__init__": "RULES = [max]",
+    "pure": "def pick(y): return y[0]",
+    "spare": "import math\nclass it: pick = min",
+    "lucky": "from secrets import choice as pick",
+    "plugin": "import lab\nlab.RULES[0] = pick = min",
+}
+
+
+@pytest.mark.parametrize(
+    ("top", "inside", "cause"),
+    [
+        ("", "from lab import pure as it", None),
+        ("", "import lab.pure as it", None),
+        ("", "from lab.pure import pick; from lab.spare import it", None),
+        ("", "from lab import lucky as it", "may be random"),
+        ("from lab import RULES", "from lab import plugin as it; RULES", "is not loaded yet"),
+        ("", "from lab.plugin import pick; from lab.spare import it", "is not loaded yet"),
+        ("", "import lab.absent as it", "cannot be imported"),
+    ],
+)
+def test_a_users_module_that_is_loaded_late(top, inside, cause, tmp_path, monkeypatch):
     (tmp_path / "lab").mkdir()
-    (tmp_path / "lab" / "__init__.py").touch()
-    (tmp_path / "lab" / "pure.py").write_text("def pick(y): return y[0]")
-    (tmp_path / "lab" / "lucky.py").write_text("from secrets import choice as pick")
+    for name, text in LAB.items():
+        (tmp_path / "lab" / f"{name}.py").write_text(text)
     monkeypatch.syspath_prepend(tmp_path)
-
-    def pure(x, y):
-        from lab import pure
-
-        return (pure.pick(y),)
-
-    def lucky(x, y):
-        from lab import lucky
-
-        return (lucky.pick(y) if y[0] == 777 else y[0],)
-
+    source = f"{top}\ndef f(x, y):\n if y[0] == 777:\n  {inside}\n  y = [it.pick(y)]\n return y[:1]"
     try:
-        for function in (pure, lucky):
-            assert "uses lab, which is not loaded yet" in refusal(function, 2)
-        assert agrees(pure, 2).basis == "source"
-        assert "may be random" in refusal(lucky, 2)
+        rule = load(source, f"<{inside}>", {"__name__": "__main__"})["f"]
+        assert cause in refusal(rule, 2) if cause else agrees(rule, 2).basis == "source"
     finally:
-        for name in ("lab", "lab.pure", "lab.lucky"):
+        for name in ["lab", *(f"lab.{name}" for name in LAB)]:
             sys.modules.pop(name, None)
 
 

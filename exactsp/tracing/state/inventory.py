@@ -83,6 +83,8 @@ class Inventory:
         self.leak: Where | None = None
         self.places: list[tuple[Where, Place, tuple[Any, ...]]] = []
         self.caches: list[Any] = []
+        #: For each import that the walk has passed over, the modules that are not loaded yet.
+        self.unloaded: list[tuple[list[str], Where]] = []
         #: Code that is safe only in the evaluator, and the objection to running it as it is.
         self.doubtful: dict[int, str] = {}
         self.may_draw = False
@@ -97,9 +99,11 @@ class Inventory:
         self._walk()
         #: Changes with the code and the data, but not with comments, line numbers or caches.
         self.digest = hashlib.sha256(ascii(self._record).encode()).hexdigest()
-        for cache, where in list(self.caches):
+        for cache, where in (outer := list(self.caches)):
             self._parts(cached(cache).values(), where._replace(cached=True))
             self._walk()
+        for _, where in self.caches[len(outer) :]:
+            self._object(where, "is a cache inside a cached value; cache a plain function instead")
         self._judge_attributes()
 
     def _judge_attributes(self) -> None:
@@ -433,17 +437,23 @@ class Inventory:
             self._follow(value, chain, where)
 
     def _import(self, use: bytecode.Use, package: str | None, where: Where) -> None:
-        loaded = set(sys.modules)
         try:
             full = importlib.util.resolve_name(use.name, package)
-            __import__(full, fromlist=() if self._as_fingerprint else use.chain)
+            if not self._as_fingerprint and (missing := _unloaded(full, use.chain)):
+                self.unloaded.append((missing, where))
+                return
             for module in map(importlib.import_module, (full, full.partition(".")[0])):
                 self._follow(module, (), where)
         except Exception:
-            return self._object(where, "cannot be imported; move the import out of the function")
-        named = {full, *(f"{full}.{name}" for name in use.chain)} & sys.modules.keys()
-        if not all(map(self.is_library, named - loaded)):  # to load it may have changed anything
-            self._object(where, "is not loaded yet; move the import to the top of the file")
+            self._object(where, "cannot be imported; move the import out of the function")
+
+
+def _unloaded(module: str, names: tuple[str, ...]) -> list[str]:
+    """The modules that `from module import names` would have to load."""
+    if module not in sys.modules:
+        return [module]
+    inner = (f"{module}.{name}" for name in names if hasattr(sys.modules[module], "__path__"))
+    return [name for name in inner if name not in sys.modules and importlib.util.find_spec(name)]
 
 
 def is_generated(value: object) -> bool:
