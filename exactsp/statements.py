@@ -7,7 +7,7 @@ from typing import Any
 
 from exactsp.core.errors import InputError, printable, unknown_name
 from exactsp.core.layout import in_words
-from exactsp.core.statements import Statement, as_range
+from exactsp.core.statements import Statement, as_range, is_marked
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -43,6 +43,8 @@ def _marking(kind: str, misplaced: tuple[Any, ...], variables: dict[str, Any]) -
 
     def mark(function: Callable[..., Any]) -> Callable[..., Any]:
         name = printable(getattr(function, "__name__", kind))
+        if is_marked(function):
+            raise InputError(f"{name} is marked twice; give all its variables to one @{kind}")
         others = _other_parameters(function, name, ranges)
 
         def statement(*arguments: Any, **options: Any) -> Statement:
@@ -67,6 +69,7 @@ def _marking(kind: str, misplaced: tuple[Any, ...], variables: dict[str, Any]) -
                 raise AssertionError(str(result))
             return None
 
+        getattr(function, "__dict__", {}).pop("pytestmark", None)  # `marked` has them now
         vars(marked).update(_statement=statement, __signature__=others)
         return marked
 

@@ -4,6 +4,7 @@ import inspect
 import os
 from collections.abc import Iterator
 from dataclasses import replace
+from types import MethodType
 from typing import Any
 
 from exactsp.certificates.sealing import wanted
@@ -67,7 +68,8 @@ def decide(statement: Statement, seconds: float, certificate: bool = False) -> R
 
 def _check_file(file: str, seconds: float, certificate: bool) -> Checks:
     answers: dict[str, Result | InputError] = {}
-    for name, marked in _marked(load_module(file)):
+    for found, marked in _marked(module := load_module(file), module.__name__):
+        name = printable(found)
         try:
             answers[name] = decide(replace(_statement_of(marked), name=name), seconds, certificate)
         except InputError as error:
@@ -77,12 +79,19 @@ def _check_file(file: str, seconds: float, certificate: bool) -> Checks:
     return Checks(answers)
 
 
-def _marked(module: Any) -> Iterator[tuple[str, Any]]:
-    """Its marked functions, and the marked methods of its test classes."""
-    for name, value in list(vars(module).items()):
-        if is_marked(value):
-            yield printable(name), value
-        elif inspect.isclass(value) and value.__module__ == module.__name__:
-            for member, method in vars(value).items():
-                if is_marked(method):
-                    yield printable(f"{name}.{member}"), getattr(object.__new__(value), member)
+def _marked(holder: Any, module: str) -> Iterator[tuple[str, Any]]:
+    """The marked functions of a module, and the marked methods of the classes that it defines."""
+    is_class = inspect.isclass(holder)
+    for name, value in (
+        inspect.getmembers_static(holder) if is_class else list(vars(holder).items())
+    ):
+        if is_marked(value) and is_class:
+            yield name, MethodType(value, object.__new__(holder))
+        elif is_marked(value.__func__ if type(value) in (staticmethod, classmethod) else value):
+            yield name, getattr(holder, name)
+        elif inspect.isclass(value) and value.__module__ == module and _is_inside(value, holder):
+            yield from ((f"{name}.{inner}", found) for inner, found in _marked(value, module))
+
+
+def _is_inside(cls: type, holder: Any) -> bool:
+    return not inspect.isclass(holder) or cls.__qualname__.startswith(f"{holder.__qualname__}.")

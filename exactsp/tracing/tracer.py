@@ -84,6 +84,8 @@ def _program(subject: "_Subject") -> Program:
             try:
                 return _Route(subject, "source").program()
             except Stuck as outside:
+                if subject.polynomial and isinstance(outside, Rounds):
+                    raise  # the other route would let the rounding by
                 return _by_paths(subject, outside)
     finally:
         subject.memory.forget()

@@ -24,6 +24,12 @@ class TestMore:
     @theorem(a=reals())
     def test_squares(self, a):
         assert a * a >= 0
+
+    class Inner:
+        @staticmethod
+        @theorem(k=[1])
+        def test_static(k):
+            assert k
 """
 
 
@@ -39,15 +45,16 @@ def test_a_file_has_a_line_a_statement_and_a_tally(cli, file):
     assert lines[:2] == ["proved: triangle holds", "proved: at worst, nearly_two is exactly 2"]
     assert lines[2].startswith("refuted: false does not hold; line 15 fails with y = (")
     assert lines[3:] == [
+        "proved: TestMore.Inner.test_static holds",
         "proved: TestMore.test_squares holds (no certificate)",
-        "4 statements: 3 proved, 1 refuted.",
+        "5 statements: 4 proved, 1 refuted.",
     ]
     assert code == 1
 
 
 def test_json(cli, file):
     body = json.loads(cli("check", file, "--json")[1])
-    proved, bounded, refuted, _ = body["statements"]
+    proved, bounded, refuted, *_ = body["statements"]
     assert (body["format"], proved["verdict"], proved["basis"]) == (1, "proved", "source")
     assert (bounded["lower"], bounded["upper"], bounded["family"]["limit"]) == ("2", "2", "inf")
     values = refuted["witness"]["values"]
@@ -64,7 +71,7 @@ def test_one_statement_with_its_certificate(cli, file):
 def test_an_error_in_one_statement_leaves_the_others(cli, file):
     file.write_text(SOURCE + "@theorem(a=reals())\ndef empty(a): assume(a > a)")
     code, out, _ = cli("check", file)
-    assert code == 2 and out.endswith("5 statements: 3 proved, 1 refuted, 1 in error.\n")
+    assert code == 2 and out.endswith("6 statements: 4 proved, 1 refuted, 1 in error.\n")
     assert "error: empty has assumptions that no values meet" in out
 
 

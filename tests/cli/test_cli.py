@@ -233,6 +233,8 @@ def test_each_help_has_an_example_that_runs(cli, capsys, command):
         cli(command, "--help")
     example = re.search(r"example:\n  exactsp (.*)", capsys.readouterr().out)[1]
     cli("prove", "l1", "--agents", 1, "--certificate", "proof.json")
+    statement = "from exactsp import *\n@theorem(a=reals())\ndef triangle(a): assert a <= abs(a)"
+    Path("theorems.py").write_text(statement)
     assert cli(*shlex.split(example))[0] in (0, 1)
 
 

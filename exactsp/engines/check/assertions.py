@@ -64,18 +64,30 @@ def _assertions(file: str) -> list[ast.Assert]:
 
 @contextlib.contextmanager
 def noting_assertions(home: str) -> Iterator[list[bool]]:
-    """The list gains an item once an assertion is reached in `home`, or in another user's file."""
-    reached: list[bool] = []
+    """The list gains an item once an assertion is reached in `home`, or in another user's file.
 
-    def notice(frame: FrameType, event: str, _: Any) -> Callable[..., Any] | None:
-        if (code := frame.f_code).co_filename != home and _is_library(frame):
-            return None
-        offsets = _offsets(code, code.co_filename, code.co_linetable)
-        if event == "opcode" and frame.f_lasti in offsets:
+    It loses those from inside a function that returns a value, such as a mechanism's own checks.
+    """
+    reached: list[bool] = []
+    #: For each call under way, how many had been reached when it began.
+    earlier: list[int] = []
+
+    def notice(frame: FrameType, event: str, value: Any) -> Callable[..., Any] | None:
+        code = frame.f_code
+        if event == "call":
+            if code.co_filename != home and _is_library(frame):
+                return None
+            earlier.append(len(reached))
+            frame.f_trace_lines = False
+            frame.f_trace_opcodes = bool(_offsets(code, code.co_filename, code.co_linetable))
+        elif event == "return":
+            count, is_loop = earlier.pop(), code.co_name.endswith(("comp>", "genexpr>"))
+            if value is not None and not is_loop:
+                del reached[count:]
+        elif frame.f_lasti in _offsets(code, code.co_filename, code.co_linetable):
             reached.append(True)
-            sys.settrace(None)
-        frame.f_trace_opcodes = bool(offsets)
-        return notice if offsets else None
+            frame.f_trace_opcodes = False
+        return notice
 
     previous = sys.gettrace()
     sys._getframe().f_trace_opcodes = True  # without which Python 3.12 reports no instruction

@@ -6,6 +6,7 @@ import time
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
@@ -145,7 +146,7 @@ class Question(ABC):
     def on_a_grid(self, formula: Condition, numbers: Numbers) -> Numbers:
         """Small integers that meet the formula, or else simple fractions; failing that, these."""
         given = dict(zip(self.names, numbers, strict=True))
-        grids = (on_integers(formula, given, self.left, parts) for parts in (1, 2, 4, 12))
+        grids = (on_integers(formula, given, self.left, parts) for parts in (1, 2, 4, 5, 12))
         return self.numbers(next((model for model in grids if model is not given), given))
 
     def rule_out(self, case: Case, formula: Condition) -> None:
@@ -176,8 +177,7 @@ class Question(ABC):
             yield self.result("unknown", f"{reason} It failed once, and then did not.".strip()), 0
             return
         if raised.refutes:
-            rounded = any(type(side) is float for side in raised.witness().sides)
-            if isinstance(raised.__cause__, Rounds) or (rounded and not self.programs):
+            if isinstance(raised.__cause__, Rounds) or self._may_be_rounding(raised):
                 yield self.result("unknown", f"{reason} {_FLOATS}".strip()), 0
                 return
             yield self._refuted(raised, reason, certify=False)
@@ -190,6 +190,14 @@ class Question(ABC):
         if not raised.refutes:
             raise raised.as_error()
         yield self._refuted(raised, reason, self.certify)
+
+    def _may_be_rounding(self, raised: Raised) -> bool:
+        """Whether a side of the failed comparison is a float, untraced or near the other."""
+        sides = [side for side in raised.witness().sides if not isinstance(side, str)]
+        if float not in map(type, sides) or not all(-math.inf < side < math.inf for side in sides):
+            return False
+        gap, size = abs(Fraction(sides[0]) - Fraction(sides[-1])), abs(Fraction(sides[0]))
+        return not self.programs or 0 < gap * 10**9 <= max(size, Fraction(1, 10**3))
 
     def _refuted(self, raised: Raised, reason: str, certify: bool) -> Answer:
         case, certificate = raised.case, None

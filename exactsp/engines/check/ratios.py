@@ -26,8 +26,8 @@ from exactsp.programs.pieces import piece, variables_of
 from exactsp.programs.smt import Model, satisfy
 from exactsp.programs.terms import Condition, Linear, differ
 
-#: A polynomial ratio's bracket is narrowed to this share of its size, if its ends are no larger.
-_WIDTH, _LARGEST = Fraction(1, 10**6), 10**12
+#: A polynomial ratio's bracket is narrowed to this share of its size, within these sizes.
+_WIDTH, _SMALLEST, _LARGEST = Fraction(1, 10**6), Fraction(1, 10**12), 10**60
 
 _NO_REPLAY = "z3's values did not replay on the real function."
 
@@ -181,7 +181,9 @@ class Ratio(Question):
         low, halve = self._record.ratio, False
         while isinstance(low, Fraction):
             high = self._upper
-            if isinstance(high, Fraction) and high - low <= _WIDTH * max(Fraction(1), abs(high)):
+            if isinstance(high, Fraction) and high - low <= _WIDTH * max(_SMALLEST, abs(high)):
+                if self._record.ratio < low - (high - low):
+                    raise Undecided("No rational values were found near the upper end.")
                 return
             if high is None and low > _LARGEST:
                 raise Undecided("It may be unbounded.")
@@ -226,16 +228,23 @@ class Ratio(Question):
                 if case.ratio(numbers) == ratio:
                     self._record = Record(ratio, case, numbers)
                     break
+        if self._record.line:
+            self._simplify_line(self._record.case, ratio, *self._record.line)
         if not (record := self._record).line:
             small = shrunk(record.numbers, lambda numbers: record.case.ratio(numbers) == ratio)
             self._record = record._replace(numbers=small)
-            return
-        (base, direction, limit), case, n = record.line, record.case, len(self.names)
+
+    def _simplify_line(
+        self, case: Case, ratio: Extended, base: Numbers, direction: Numbers, limit: Extended
+    ) -> None:
+        n = len(base)
         small = shrunk(base + direction, lambda v: _limit(case, v[:n], v[n:], limit) == ratio)
         if self._is_affine(case, small[:n], small[n:], limit):
             self._record = Record(
                 ratio, case, _along(small[:n], small[n:], 1), (small[:n], small[n:], limit)
             )
+        for numbers in (small[:n], small[n:], _along(small[:n], small[n:], 1)):
+            self._try(case, numbers)
 
     def _is_affine(self, case: Case, base: Numbers, direction: Numbers, limit: Extended) -> bool:
         """Whether all of a line meets the assumptions, with an affine cost and least."""

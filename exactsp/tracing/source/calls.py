@@ -42,6 +42,7 @@ from exactsp.tracing.source.operators import relation
 from exactsp.tracing.source.syntax import definition
 from exactsp.tracing.state.inventory import Inventory, is_generated
 from exactsp.tracing.values.run import Run
+from exactsp.tracing.values.traced import is_number, term_of
 
 _MOST_DEPTH = 200
 #: Library functions whose own source is in the subset.
@@ -95,12 +96,18 @@ class Evaluator(Machine):
             for low, value, high in bounds:
                 for pair in ((low, value), (value, high)):
                     self.assume(relation(self, operator.le, *pair)[0])
-            outputs = self._answer(call, (), check) + list(map(solid, self.asserted))
+            outputs = self._answer(call, (), partial(self._unrounded, check))
+            outputs += map(solid, self.asserted)
         except Ended:
             with contextlib.suppress(Ended):
                 self.fault()  # wherever no assumption is false
         met = Choice(self, [self._exits_to(UNMET), True])
         return [solid(join(met, [0, value])) for value in (1, *outputs)]
+
+    def _unrounded(self, check: Any, answer: Any) -> Any:
+        for number in filter(is_number, answer if type(answer) is tuple else ()):
+            term_of(self.run, number)  # which refuses a float that was rounded
+        return check(answer)
 
     def _exits_to(self, target: object) -> Condition:
         taken = [end.condition for end in self.exits]

@@ -13,6 +13,7 @@ from functools import lru_cache, partial
 from typing import Any
 
 from exactsp.core.source import line_name
+from exactsp.tracing.refusals import Untraceable
 from exactsp.tracing.source.access import attribute, by_key, set_attribute
 from exactsp.tracing.source.conditions import conditional
 from exactsp.tracing.source.iteration import (
@@ -50,6 +51,11 @@ def _not(m: Machine, value: Any) -> Any:
     return boolean(m, conditional(truth(m, value), False, True))
 
 
+def _is_always_true(test: ast.expr) -> bool:
+    whole = isinstance(test, ast.ListComp) and not any(loop.ifs for loop in test.generators)
+    return whole or isinstance(test, ast.GeneratorExp) or bool(getattr(test, "elts", None))
+
+
 def _nothing() -> None:
     return None
 
@@ -82,7 +88,7 @@ class Frame:
         first = "".join(a.arg for a in [*node.args.posonlyargs, *node.args.args][:1])
 
         def run(values: dict[str, Any], consumer: Body | None = None) -> Any:
-            line = m.run.line
+            line, asserted = m.run.line, m.asserted[:]
             frame = self.inner(signature.names, values, consumer=consumer, first=first)
             if isinstance(node, ast.Lambda):
                 frame._at(node)
@@ -90,6 +96,8 @@ class Frame:
             else:
                 result = m.until(frame, partial(frame.block, node.body, None))
             m.run.line = line
+            if asserted and result is not None:  # a mechanism's own checks are no part of a theorem
+                m.write(m.asserted, asserted)
             return result
 
         def enter(arguments: Any, options: Any) -> Any:
@@ -194,6 +202,8 @@ class Frame:
             case ast.Break() | ast.Continue():
                 m.exit(loop[type(node) is ast.Continue])
             case ast.Assert(test) if __debug__:
+                if m.asserted and _is_always_true(test):
+                    m.run.refuse("asserts a collection, which is true; write all(...)", Untraceable)
                 if m.asserted and not (type(m.asserted[0]) is int and m.asserted[0]):
                     m.write(m.asserted, [1])
                 m.branch(truth(m, value(test)), _nothing, m.fault)

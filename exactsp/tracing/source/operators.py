@@ -47,6 +47,7 @@ from exactsp.tracing.values.traced import (
     is_traced,
     one_of,
     possible,
+    refuse_rounded,
     term_of,
     types_of,
 )
@@ -93,8 +94,25 @@ def boolean(m: Machine, condition: Condition, kind: Any = bool) -> Any:
 def operate(m: Machine, real: Callable[..., Any], *operands: Any) -> Any:
     """Any function of `operator` that is arithmetic or a comparison, or `abs`."""
     if all(type(value) in SCALARS for value in operands):
-        return m.attempt(real, *operands)
+        return _plainly(m, real, *operands)
     return distribute(m, operands, partial(_operate, m, real))
+
+
+def _plainly(m: Machine, real: Any, *operands: Any) -> Any:
+    """On values that are known. No rounding, as of `k / n`, may decide a statement."""
+    result, rounded, plain = m.attempt(real, *operands), m.run.rounded, IN_PLACE.get(real, real)
+    floats = [v for v in (*operands, result) if type(v) is float]
+    if floats and m.ledger.polynomial and all(map(is_number, (*operands, result))):
+        meant = [rounded.get(v, exact(v)) if type(v) is float else exact(v) for v in operands]
+        if plain in COMPARISONS and real(*meant) != result:
+            refuse_rounded(m.run, next(v for v in floats if v in rounded))
+        if (
+            plain in LINEAR
+            and (plain is not operator.truediv or meant[1])
+            and plain(*meant) != result
+        ):
+            rounded[result] = plain(*meant)
+    return result
 
 
 def _operate(m: Machine, real: Any, *operands: Any) -> Any:
@@ -149,7 +167,7 @@ def compared_fields(value: Any, name: str) -> list[str]:
 def _on_numbers(m: Machine, real: Any, *operands: Any) -> Any:
     a, b = operands[0], operands[-1]
     if not any(map(is_traced, operands)):
-        return m.attempt(real, *operands)
+        return _plainly(m, real, *operands)
     if real in COMPARISONS:
         return boolean(m, *relation(m, real, a, b))
     if real in (operator.neg, operator.pos, operator.abs):

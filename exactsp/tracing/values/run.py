@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from fractions import Fraction
 from math import inf
 from typing import Any, NamedTuple, NoReturn
 
@@ -55,6 +56,8 @@ class Run:
     #: Set for good by `refuse`, in case a bare `except` swallows the exception after all.
     failure: Untraceable | None = None
     over: bool = False
+    #: In a statement: for each float that plain arithmetic has rounded, what it should have been.
+    rounded: dict[float, Fraction] = field(default_factory=dict)
     #: A digest of each result of a cached function, as it was when returned, by `id`.
     cached: dict[int, str] = field(default_factory=dict)
 

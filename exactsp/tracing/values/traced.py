@@ -323,6 +323,11 @@ def _rounds(value: float) -> str:
     return f"combines a report with a float, which rounds; write {written} for {value!r}"
 
 
+def refuse_rounded(run: Run, value: float) -> NoReturn:
+    meant = f"Fraction({str(run.rounded[value]).replace('/', ', ')})"
+    run.refuse(f"depends on the rounded float {value!r}; compute {meant} with Fractions", Rounds)
+
+
 def run_of(values: Iterable[Any]) -> Run | None:
     """The run that some of these values belong to, if any is traced."""
     return next((value._run for value in values if is_traced(value)), None)
@@ -336,4 +341,6 @@ def exact(value: Any) -> Fraction:
 def term_of(run: Run, value: Any) -> Linear:
     if is_traced(value):
         return value._term
+    if type(value) is float and value in run.rounded:
+        refuse_rounded(run, value)
     return run.ledger.constant(value if type(value) is int else exact(value))

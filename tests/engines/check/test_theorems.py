@@ -33,6 +33,12 @@ def test_pytest_may_give_the_other_parameters(a, k):
     assert k * a >= a
 
 
+@theorem(a=reals(low=0))
+@pytest.mark.parametrize("k", [2])
+def test_its_marks_may_come_second(a, k):
+    assert k * a >= a
+
+
 class TestInAClass:
     factor = 2
 
@@ -116,6 +122,26 @@ def reached_only_outside(a):
     assume(a >= 0)
 
 
+def validate(a):
+    assert a == a
+
+
+def mechanism(a):
+    validate(a)
+    assert a <= abs(a)
+    return a
+
+
+def only_the_mechanism_asserts(a):
+    if mechanism(a) > a:
+        assert a == 7
+
+
+def assumes_a_generator(a):
+    assume(v > 0 for v in [a])
+    assert a == a
+
+
 def returns(a):
     assert a == a
     return a > 0
@@ -137,6 +163,8 @@ def looks_up(a):
         (contradictory, "assumptions that no values meet"),
         (unreached, "reaches no assertion"),
         (reached_only_outside, "reaches no assertion"),
+        (only_the_mechanism_asserts, "reaches no assertion"),
+        (assumes_a_generator, "write all"),
         (returns, "returned a value"),
         (divides, r"raised ZeroDivisionError .* with a = 1234/77"),
         (looks_up, r"raised IndexError .* with a = 100000000000000000000"),
@@ -198,6 +226,7 @@ def tosses(a):
     ("function", "verdict"),
     [
         (rare, "proved"),
+        (lambda a: [validate(v) for v in (a, 1)] and None, "proved"),
         (fails_before_assuming, "refuted"),
         (assumes_in_a_branch, "proved"),
         (guards_its_division, "proved"),
@@ -210,6 +239,39 @@ def tosses(a):
 )
 def test_verdicts(function, verdict, route):
     assert check(theorem(a=reals())(route(function))).verdict == verdict
+
+
+def share_below_two_thirds(y):
+    """It holds in floats, where 2 / 3 is too small."""
+    assume(y[2] < 0)
+    assert sum(v >= 0 for v in y) / 3 < F(2, 3)
+
+
+def mean_of_tenths(y):
+    assert sum(1 / 10 for _ in range(10)) == 1
+
+
+def forgets_all(y):
+    assert (v > 0 for v in y)
+
+
+def rounds_harmlessly(y):
+    assert math.ceil(len(y) / 7) == 1 and 7 / 3 > 2 and max(y[0], 0.1) >= 0.1
+
+
+@pytest.mark.parametrize(
+    ("function", "cause"),
+    [
+        (share_below_two_thirds, "compute Fraction("),
+        (mean_of_tenths, "rounding may be the cause"),
+        (forgets_all, "write all(...)"),
+        (rounds_harmlessly, "read from its source"),
+    ],
+)
+def test_neither_rounding_nor_a_slip_decides(function, cause):
+    result = check(theorem(y=reals(3))(function))
+    assert result.verdict == ("proved" if function is rounds_harmlessly else "unknown")
+    assert cause in result.reason
 
 
 def test_chance_is_never_proved():
@@ -281,6 +343,7 @@ def test_a_statement_may_use_another():
     [
         (lambda: theorem(within_one), "by name"),
         (lambda: theorem(b=reals())(within_one), "unknown parameter of within_one 'b'"),
+        (lambda: theorem(y=reals())(mean_is_nearest), "marked twice"),
         (lambda: theorem(a=reals), "must be reals"),
         (lambda: theorem(a="left"), "must be reals"),
         (lambda: theorem(a=[]), "from 1 to"),

@@ -9,7 +9,7 @@ from typing import Any
 
 from exactsp.core.statements import assume
 from exactsp.tracing.source import operators
-from exactsp.tracing.source.iteration import collect
+from exactsp.tracing.source.iteration import Stream, collect
 from exactsp.tracing.source.machine import Machine
 from exactsp.tracing.source.merging import TEXT, Choice, Either, Maybe, Opaque, Unknown, join, solid
 from exactsp.tracing.source.models import prelude, stands_for
@@ -27,6 +27,8 @@ stands_for(pow)(lambda m, _, base, exponent, /: operate(m, operator.pow, base, e
 def _assume(m: Machine, real: Any, condition: Any) -> bool:
     if not m.ledger.polynomial:
         m.run.refuse("calls assume, which belongs in a @theorem or a @ratio; use assert")
+    if type(condition) is Stream:
+        m.fault()
     m.assume(truth(m, condition))
     return True
 
