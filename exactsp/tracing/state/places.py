@@ -41,6 +41,8 @@ def contents(value: Any) -> Place | None:
         return tuple(chain(*base.items(value)) if keyed else base.__iter__(value))
 
     def write(items: tuple[Any, ...]) -> None:
+        if base is bytearray:  # which cannot be cleared while an array is a view of it
+            return bytearray.__setitem__(value, slice(None), items)
         base.clear(value)
         if keyed:
             for key, item in zip(items[::2], items[1::2], strict=True):
@@ -59,6 +61,18 @@ def entries(array: Any) -> Place:
         array[...] = held
 
     return Place(lambda: (repr(array.shape).encode(), array.tobytes()), write)
+
+
+def settings(value: Any) -> Place:
+    """Those of a library's object, which neither its entries nor its pickle need show."""
+
+    def read() -> tuple[Any, ...]:
+        own = getattr(value, "__dict__", {}).items()
+        plain = {name: v for name, v in own if type(v) in (bool, int, float, str)}
+        layout = hasattr(type(value), "setflags") and (value.dtype, value.strides, value.flags)
+        return (repr((plain, layout)).encode(),)
+
+    return Place(read, None)
 
 
 def attributes(wrapper: Any) -> Place:
