@@ -318,7 +318,8 @@ class _Route:
             real = None
             with contextlib.suppress(MechanismError):
                 real = subject.really(profile)
-            if real != program.run(profile):
+            ours = program.run(profile)
+            if real != (ours[: len(real)] if ours and real else ours):  # a theorem's gives fewer
                 stuck = Stuck(
                     "the function does not do what its program does, on the reports "
                     + show_all(profile[:12])

@@ -13,58 +13,34 @@ from typing import Any
 
 from exactsp.core.source import is_installed, is_ours, is_standard
 
-#: A line and a column for the start of some source, and for its end.
-Span = tuple[tuple[int, int], tuple[int, int]]
-_ERROR_NAMES = "AssertionError", "AssertionError + NULL", "AssertionError'>"
-
 
 @functools.lru_cache(maxsize=1024)
-def _offsets(code: CodeType, *_: object) -> frozenset[int]:
-    """Those of the instructions that lie inside an `assert`, pytest's rewritten ones included."""
-    steps = [
-        step for step in dis.get_instructions(code) if step.positions and step.positions.lineno
-    ]
-    raising = [
-        _span(step.positions)
-        for step in steps
-        if step.opname == "LOAD_ASSERTION_ERROR"
-        or (step.opname.startswith("LOAD_") and step.argrepr.endswith(_ERROR_NAMES))
-    ]
-    # Python 3.11 places the raise at the last comparison, which `or` may never reach.
-    spans = (
-        raising
-        + [
-            _span(node)
-            for node in _assertions(code.co_filename)
-            if any(_within(r, _span(node)) for r in raising)
-        ]
-        if raising
-        else []
-    )
-    return frozenset(
-        step.offset for step in steps if any(_within(_span(step.positions), s) for s in spans)
-    )
+def _asserting_lines(code: CodeType, *_: object) -> set[int | None]:
+    """The lines that run only if an `assert` does. So not that of `if rare: assert ...`."""
+    nodes = _nodes(code.co_filename)
+    guarded = {node.lineno for node in nodes if isinstance(node, ast.If | ast.For | ast.While)}
+    lines: set[int | None] = {
+        line
+        for node in nodes
+        if isinstance(node, ast.Assert)
+        for line in range(node.lineno, (node.end_lineno or node.lineno) + 1)
+    }
+    for step in () if nodes else dis.get_instructions(code):  # with no source
+        if step.opname == "LOAD_ASSERTION_ERROR" or "AssertionError" in step.argrepr:
+            lines.add(step.positions and step.positions.lineno)
+    return lines - guarded
 
 
-def _span(at: Any) -> Span:
-    return (at.lineno, at.col_offset or 0), (at.end_lineno or at.lineno, at.end_col_offset or 0)
-
-
-def _within(inner: Span, outer: Span) -> bool:
-    return outer[0] <= inner[0] and inner[1] <= outer[1]
-
-
-def _assertions(file: str) -> list[ast.Assert]:
+def _nodes(file: str) -> list[ast.AST]:
     try:
-        tree = ast.parse("".join(linecache.getlines(file)))
+        return list(ast.walk(ast.parse("".join(linecache.getlines(file)))))[1:]
     except (SyntaxError, ValueError):
         return []
-    return [node for node in ast.walk(tree) if isinstance(node, ast.Assert)]
 
 
 @contextlib.contextmanager
 def noting_assertions(home: str) -> Iterator[list[bool]]:
-    """The list gains an item once an assertion is reached in `home`, or in another user's file.
+    """The list gains an item when an assertion is reached in `home`, or in another user's file.
 
     It loses those from inside a function that returns a value, such as a mechanism's own checks.
     """
@@ -78,19 +54,15 @@ def noting_assertions(home: str) -> Iterator[list[bool]]:
             if code.co_filename != home and _is_library(frame):
                 return None
             earlier.append(len(reached))
-            frame.f_trace_lines = False
-            frame.f_trace_opcodes = bool(_offsets(code, code.co_filename, code.co_linetable))
         elif event == "return":
             count, is_loop = earlier.pop(), code.co_name.endswith(("comp>", "genexpr>"))
             if value is not None and not is_loop:
                 del reached[count:]
-        elif frame.f_lasti in _offsets(code, code.co_filename, code.co_linetable):
+        elif frame.f_lineno in _asserting_lines(code, code.co_filename, code.co_linetable):
             reached.append(True)
-            frame.f_trace_opcodes = False
         return notice
 
     previous = sys.gettrace()
-    sys._getframe().f_trace_opcodes = True  # without which Python 3.12 reports no instruction
     sys.settrace(notice)
     try:
         yield reached
@@ -107,7 +79,8 @@ def explained(error: AssertionError) -> tuple[str, int, str, tuple[Any, ...], di
     frame, line = (frames or list(traceback.walk_tb(error.__traceback__)))[-1]
     file, text, sides, loops = frame.f_code.co_filename, "", (), dict[str, Any]()
     with contextlib.suppress(Exception):
-        (node,) = (a for a in _assertions(file) if a.lineno <= line <= (a.end_lineno or line))
+        asserts = (node for node in _nodes(file) if isinstance(node, ast.Assert))
+        (node,) = (a for a in asserts if a.lineno <= line <= (a.end_lineno or line))
         line, text = node.lineno, ast.unparse(node)
         sides = _sides(node.test, {**frame.f_globals, **frame.f_locals}, loops)
     return file, line, text, sides, loops

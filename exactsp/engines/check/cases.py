@@ -80,10 +80,10 @@ class Case:
         function = self.statement.function
         return getattr(inspect.unwrap(getattr(function, "func", function)), "__code__", None)
 
-    def __call__(self, numbers: Sequence[Any], watch: bool = True) -> list[Any]:
+    def __call__(self, numbers: Sequence[Any]) -> list[Any]:
         """1, and then the cost and the least, or for a theorem whether it reached an assertion.
 
-        Where an assumption is false they are all 0. It is quicker not to `watch` for assertions.
+        Where an assumption is false they are all 0. A real run of a theorem gives only the first.
         """
         is_ratio, run = self.statement.is_ratio, ACTIVE.get()
         call = partial(self.statement.function, **self.values(numbers))
@@ -95,16 +95,16 @@ class Case:
         try:
             if not all(low <= v <= high for low, v, high in bounds):
                 raise Unmet
-            with noting_assertions(file) if watch and not is_ratio else nullcontext() as reached:
+            with noting_assertions(file) if run and not is_ratio else nullcontext() as reached:
                 answer = call()
         except Unmet:
-            return [Fraction(0)] * (2 + is_ratio)
+            return [Fraction(0)] * (3 if is_ratio else 2 if run else 1)
         except (Untraceable, KeyboardInterrupt):
             raise
         except BaseException as error:
             raise Raised(self, numbers, error) from None
         outputs = self._checked(numbers, answer)
-        return [Fraction(1), *(outputs if is_ratio else [Fraction(bool(reached))])]
+        return [Fraction(1), *(outputs if reached is None else [Fraction(bool(reached))])]
 
     def _checked(self, numbers: Sequence[Any], answer: Any) -> list[Any]:
         if not self.statement.is_ratio:
@@ -120,7 +120,7 @@ class Case:
     def failure(self, numbers: Numbers) -> Raised | None:
         """From a real run."""
         try:
-            self.ratio(numbers) if self.statement.is_ratio else self(numbers, watch=False)
+            self.ratio(numbers) if self.statement.is_ratio else self(numbers)
         except Raised as raised:
             return raised
         return None

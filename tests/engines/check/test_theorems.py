@@ -247,8 +247,8 @@ def share_below_two_thirds(y):
     assert sum(v >= 0 for v in y) / 3 < F(2, 3)
 
 
-def mean_of_tenths(y):
-    assert sum(1 / 10 for _ in range(10)) == 1
+def sum_of_tenths(y):
+    assert sum([1 / 10, 2 / 10]) == F(3, 10)
 
 
 def forgets_all(y):
@@ -263,7 +263,7 @@ def rounds_harmlessly(y):
     ("function", "cause"),
     [
         (share_below_two_thirds, "compute Fraction("),
-        (mean_of_tenths, "rounding may be the cause"),
+        (sum_of_tenths, "rounding may be the cause"),
         (forgets_all, "write all(...)"),
         (rounds_harmlessly, "read from its source"),
     ],
