@@ -4,15 +4,17 @@ import os
 import platform
 import sys
 
-from benchmarks import efficiency, fits, proofs, reach, sweeps
+from benchmarks import designs, efficiency, fits, proofs, reach, statements, sweeps
 
 GROUPS = {
     "proofs": proofs.rows,
     "reach": proofs.reach,
     "functions": reach.rows,
+    "statements": statements.rows,
     "sweeps": sweeps.rows,
     "fits": fits.rows,
     "efficiency": efficiency.rows,
+    "designs": designs.rows,
 }
 
 if __name__ == "__main__":

@@ -1,9 +1,11 @@
 """Formulas as SMT-LIB text, and z3's answers to them."""
 
+import math
 import sys
-from collections.abc import Iterable, Sequence
+import time
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal
 
 from exactsp.core.numbers import show
 from exactsp.programs.terms import Condition, Formula, Linear
@@ -15,7 +17,7 @@ class _Writer:
     """With `native`, counts use z3's own cardinality constraints, which it decides far faster."""
 
     def __init__(self, native: bool) -> None:
-        self.native = native
+        self.native, self.is_polynomial = native, False
         self.variables: dict[str, None] = {}
         self._written: dict[Formula, str] = {}
 
@@ -35,6 +37,13 @@ class _Writer:
         if f.operator in ("<", "<=", "=="):
             relation, term = f.operator.replace("==", "="), f.parts[0]
             return f"({relation} {self.term(term)} {_number(-term.constant)})"
+        if f.operator == "product":
+            self.is_polynomial = True
+            terms = [
+                f"(+ {self.term(t)} {_number(t.constant)})" if t.terms else _number(t.constant)
+                for t in f.parts
+            ]
+            return "(= {} (* {} {}))".format(*terms)
         parts = list(map(self.formula, f.parts))
         if f.operator != "at-least":
             return f"({f.operator} {' '.join(parts)})"
@@ -69,17 +78,48 @@ def smtlib(f: Condition, comments: Iterable[str]) -> str:
 def satisfy(
     f: Condition, wanted: Sequence[str], seconds: float, effort: int = 0
 ) -> Model | Literal["unsat", "unknown"]:
-    """Values of the wanted variables in some solution. A nonzero `effort` caps z3's steps."""
+    """Values of the wanted variables in some solution. A nonzero `effort` caps z3's steps.
+
+    With products a value may be irrational, and is then rounded.
+    """
     import z3
 
     if f is False:
         return "unsat"
-    solver = z3.SimpleSolver()
-    solver.set("timeout", max(1, int(seconds * 1000)), "rlimit", effort)
-    solver.set("arith.solver", 2)  # the plain simplex, over twice as fast on nested medians
-    solver.from_string("\n".join(_Writer(True).script(f)))
-    answer = solver.check()
+    script = "\n".join((writer := _Writer(True)).script(f))
+    answer, deadline = z3.unknown, time.monotonic() + seconds
+    for solver, allowed in _attempts(writer.is_polynomial, bool(effort)):
+        milliseconds = int(1000 * min(allowed, deadline - time.monotonic()))
+        solver.set("timeout", max(1, milliseconds), "rlimit", effort)
+        solver.from_string(script)
+        if (answer := solver.check()) != z3.unknown or time.monotonic() > deadline:
+            break
     if answer != z3.sat:
         return "unsat" if answer == z3.unsat else "unknown"
     model = solver.model()
-    return {name: model.eval(z3.Real(name), True).as_fraction() for name in wanted}
+    values = {name: model.eval(z3.Real(name), True) for name in wanted}
+    return {
+        name: (value.approx(12) if z3.is_algebraic_value(value) else value).as_fraction()
+        for name, value in values.items()
+    }
+
+
+def _attempts(polynomial: bool, brief: bool) -> Iterator[tuple[Any, float]]:
+    """Solvers to try in turn, each with its seconds.
+
+    Of z3's two for polynomials the first is mostly far quicker, but not among many branches.
+    """
+    import z3
+
+    if not polynomial:
+        solver = z3.SimpleSolver()
+        solver.set("arith.solver", 2)  # the plain simplex, over twice as fast on nested medians
+        yield solver, math.inf
+        return
+    expand = z3.With("simplify", som=True)
+    cylindrical = z3.Then(
+        "simplify", "propagate-values", "solve-eqs", expand, "card2bv", "qfnra-nlsat"
+    )
+    for seconds in [0.25] if brief else (4.0**k for k in range(12)):
+        yield cylindrical.solver(), seconds
+        yield z3.SimpleSolver(), seconds / 2

@@ -1,4 +1,5 @@
 import copy
+import itertools
 import json
 import os
 import shutil
@@ -177,10 +178,8 @@ def as_mechanism(spec):
     """The library's own mechanism for a certificate's statement of one."""
     options = {key: value for key, value in spec.items() if key != "name"}
     if spec["name"] == "program":
-        steps = [
-            [s[0], as_mechanism(s[1]) if s[0] == "call" else s[1], *s[2:]] for s in spec["steps"]
-        ]
-        return lambda x, y: interpret(spec | {"steps": steps}, y)
+        program = runnable(spec)
+        return lambda x, y: interpret(program, y)
     if spec["name"] == "table":
         return lambda x, y: next(
             list(map(F, out)) for ys, out in spec["rows"] if tuple(map(F, ys)) == y
@@ -192,6 +191,23 @@ def as_mechanism(spec):
             getattr(exactsp, t["name"])(*list(t.values())[1:]) for t in spec["regularizer"]
         ]
     return getattr(exactsp, spec["name"])(**options)
+
+
+def runnable(program):
+    steps = [
+        [s[0], as_mechanism(s[1]) if s[0] == "call" else s[1], *s[2:]] for s in program["steps"]
+    ]
+    return program | {"steps": steps}
+
+
+def fails_at(case, bound, y):
+    output = interpret(runnable(case), y)
+    if output is None or bound is None:
+        return output is None
+    assumed, cost, least = output
+    return assumed > 0 and (
+        least < 0 or (cost / least > F(bound) if least else cost > 0 or F(bound) < 1)
+    )
 
 
 def interpret(program, y):
@@ -215,10 +231,27 @@ def interpret(program, y):
     return None if value(program["fault"]) > 0 else list(map(value, program["output"]))
 
 
+def is_true_design(s):
+    wanted = {"outliers": s["outliers"], "symmetric": s["symmetric"]}
+    rules = set(exactsp.sign_rules(s["points"], **wanted))
+    if "mechanism" not in s:
+        return not rules
+    best, rule = exactsp.design(s["points"], **wanted), as_mechanism(s["mechanism"])
+    own = exactsp.efficiency(rule, s["points"])
+    return rule in rules and F(s["lower"]) <= best.upper and own.lower <= F(s["upper"])
+
+
 def is_true(kind, s):
     """Decide a statement without the kernel."""
+    if kind == "failure":
+        return fails_at(s["case"], None, list(map(F, s["values"])))
+    if kind == "theorem":
+        grid = itertools.product(map(F, (-1, 0, 1, 3)), repeat=len(s["variables"]))
+        return not any(fails_at(case, s["ratio"], y) for y in grid for case in s["cases"])
     if kind.endswith("separable"):
         return separable(s["points"], s["sets"]).holds == (kind == "separable")
+    if kind.endswith("design"):
+        return is_true_design(s)
     rule = as_mechanism(s["mechanism"])
     if kind == "fit":
         return exactsp.fit(rule, s["points"], s["y"]).hyperplane == exactsp.Hyperplane.of(
@@ -269,6 +302,10 @@ def damage(holder, random):
             holder[key] = random.choice(
                 [value[:k], value[:k] + value[k + 1 :], [*value, value[k]], value[::-1]]
             )
+        elif isinstance(value, bool):
+            holder[key] = not value
+        elif isinstance(value, str) and len(value) > 2 and not value.strip("0+-"):
+            holder[key] = "".join(random.sample(value, len(value)))
         elif isinstance(value, int):
             holder[key] = random.choice([-value, value + 1, value - 1])
         elif isinstance(value, str) and value.lstrip("-")[:1].isdigit():
@@ -323,7 +360,7 @@ def test_damage_never_gets_a_falsehood_accepted(name):
                 ("proof-program", "statement/mechanism/fault", [], "object of coefficients"),
             ]
         ),
-        (json.dumps(edited("v1-fit-l1", "format", 3)).encode(), "from 1 to 2"),
+        (json.dumps(edited("v1-fit-l1", "format", 4)).encode(), "from 1 to 3"),
         (json.dumps(edited("v1-fit-l1", "statement/y/0", "1" * 5000)).encode(), "digits"),
         (json.dumps(edited("v1-fit-l1", "statement/y/0", "1e999999999")).encode(), "exact number"),
         (json.dumps(edited("v1-fit-l1", "statement/y/0", "1/0")).encode(), "exact number"),

@@ -1,7 +1,6 @@
 """The part that each column plays: response, predictor, or none."""
 
 import re
-from dataclasses import dataclass
 from enum import Enum
 from itertools import filterfalse, islice
 from typing import Any
@@ -38,38 +37,30 @@ class Kind(Enum):
     ASIDES = "notes beside the table"
 
 
-@dataclass(frozen=True)
-class Roles:
-    xs: list[int]
-    y: int | None
-    #: Of every column.
-    kinds: list[Kind]
-
-    @property
-    def used(self) -> list[int]:
-        return self.xs if self.y is None else [*self.xs, self.y]
-
-
-def choose_columns(grid: Grid, y: Any, x: Any, need_y: bool) -> Roles:
+def choose_columns(grid: Grid, y: Any, x: Any, need_y: bool) -> tuple[list[int], int | None]:
+    """The predictors and the response."""
     xs = None if x is None else find_columns(grid, x)
     response = None if y is None else _find_column(grid, y)
     named = [k for k in (*(xs or ()), response) if k is not None]
     if len(set(named)) < len(named):
         raise InputError("a column is named twice among --x and --y")
-    kinds = classify(grid)
+    kinds = _classify(grid)
     for k in named:
         if kinds[k] is Kind.DATES and not all(map(str.isdigit, _entries(grid, k))):
             raise InputError(f"{_dates(grid, k)}; number them in a column of their own")
+    for k in filter(grid.hidden.__contains__, range(grid.width)):
+        use = "was used as asked" if k in named else "is used only if --x or --y names it"
+        grid.note(f"column {grid.name(k)} is hidden in the sheet, and {use}")
     open_roles = (xs is None) + (need_y and response is None)
     if open_roles:
-        rest = [k for k in range(grid.width) if k not in named]
+        rest = [k for k in range(grid.width) if k not in named and k not in grid.hidden]
         free = _measurements(grid, kinds, rest, open_roles, need_x=xs is None)
         if response is None:
             response = _default_response(grid, kinds, free, others_used=xs is None)
         if xs is None:
             xs = [k for k in free if k != response]
             _doubt_predictors(grid, xs)
-    return Roles(xs or [], response, kinds)
+    return xs or [], response
 
 
 def find_columns(grid: Grid, x: Any) -> list[int]:
@@ -95,7 +86,7 @@ def _find_column(grid: Grid, name: str | int) -> int:
     raise InputError(f"{error}{hint}")
 
 
-def classify(grid: Grid) -> list[Kind]:
+def _classify(grid: Grid) -> list[Kind]:
     kinds: list[Kind] = []
     named = [k for k, name in enumerate(grid.names) if not row_numbers.is_unnamed(name)]
     end = named[-1] + 1 if named else grid.width
@@ -125,12 +116,8 @@ def _kind(grid: Grid, k: int) -> Kind:
         return Kind.TRUTHS
     if _are_dates(entries, grid.heading(k)):
         return Kind.DATES
-    mostly_labels = 2 * sum(map(is_label, entries)) > len(entries)
-    return (
-        Kind.LABELS
-        if mostly_labels and 4 * count_numbers(entries) <= len(entries)
-        else Kind.NUMBERS
-    )
+    mostly_labels = 2 * sum(map(is_label, entries)) > len(entries) >= 4 * count_numbers(entries)
+    return Kind.LABELS if mostly_labels else Kind.NUMBERS
 
 
 def _are_dates(entries: list[str], name: str) -> bool:
@@ -184,7 +171,7 @@ def _measurements(
 def _is_spacer(grid: Grid, k: int) -> bool:
     """Whether the column is blank from top to bottom, or was before a data frame took it in."""
     if grid.heading(k):
-        return row_numbers.is_unnamed(grid.heading(k)) and not _entries(grid, k)
+        return bool(row_numbers.is_unnamed(grid.heading(k))) and not _entries(grid, k)
     return not any(cells[k] for _, cells in grid.rows)
 
 
@@ -212,14 +199,6 @@ def _default_response(grid: Grid, kinds: list[Kind], free: list[int], others_use
 
 def _doubt_predictors(grid: Grid, xs: list[int]) -> None:
     """Point out one that may be row numbers after all."""
-    if len(xs) < 2:
-        return
-    for k in xs:
-        name = grid.heading(k)
-        if grid.names and row_numbers.is_unnamed(name):
-            cause = "has no name"
-        elif k == xs[0] and name in ("", "X", "V1") and row_numbers.counts_rows(grid.column(k)):
-            cause = "counts the rows"
-        else:
-            continue
-        grid.note(f"column {grid.name(k)} {cause}, and was read as a predictor; --x names others")
+    for k in xs if len(xs) > 1 else ():
+        if why := row_numbers.doubt(grid, k, leading=k == xs[0]):
+            grid.note(f"column {grid.name(k)} {why}, and was read as a predictor; --x names others")

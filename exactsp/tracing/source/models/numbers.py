@@ -7,8 +7,9 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
+from exactsp.core.statements import assume
 from exactsp.tracing.source import operators
-from exactsp.tracing.source.iteration import collect
+from exactsp.tracing.source.iteration import Stream, collect
 from exactsp.tracing.source.machine import Machine
 from exactsp.tracing.source.merging import TEXT, Choice, Either, Maybe, Opaque, Unknown, join, solid
 from exactsp.tracing.source.models import prelude, stands_for
@@ -19,6 +20,17 @@ from exactsp.tracing.values.traced import UNSURE, cast, combined, is_number, is_
 stands_for(*operators.COMPARISONS, *operators.UNARY, *operators.IN_PLACE.values())(operate)
 stands_for(abs)(lambda m, _, value, /: operate(m, operator.abs, value))
 stands_for(bool)(lambda m, _, value=False, /: boolean(m, truth(m, value)))
+stands_for(pow)(lambda m, _, base, exponent, /: operate(m, operator.pow, base, exponent))
+
+
+@stands_for(assume)
+def _assume(m: Machine, real: Any, condition: Any) -> bool:
+    if not m.ledger.polynomial:
+        m.run.refuse("calls assume, which belongs in a @theorem or a @ratio; use assert")
+    if type(condition) is Stream:
+        m.fault()
+    m.assume(truth(m, condition))
+    return True
 
 
 @stands_for(sum)
