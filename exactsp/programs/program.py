@@ -248,7 +248,7 @@ class Program:
         values = {str(i): value for i, value in enumerate(y)}
         conditions = []
         for names, step in self.named_steps():
-            inputs = [Linear.of(term.at(values)) for term in step.inputs]
+            inputs = [term.substituted(values) for term in step.inputs]
             size = step.rule.unknowns if isinstance(step, Call) else step.size
             results = [Linear.variable(f"{prefix}{names[0]}_{j}") for j in range(size)]
             values.update(zip(names, results, strict=False))
@@ -258,8 +258,8 @@ class Program:
                 conditions.append(is_kth(step.k, inputs, results[0]))
             elif products or isinstance(step, Cases):
                 conditions.append(step.holds(inputs, results))
-        output = [Linear.of(term.at(values)) for term in self.output]
-        return Encoding(all_of(conditions), output, Linear.of(self.fault.at(values)) > 0, values)
+        output = [term.substituted(values) for term in self.output]
+        return Encoding(all_of(conditions), output, self.fault.substituted(values) > 0, values)
 
     def statement(self, label: str, x: Points) -> dict[str, Any]:
         """This program as a certificate states a mechanism."""

@@ -30,8 +30,9 @@ class Linear:
         terms: dict[str, Fraction] = {}
         for factor, part in parts:
             constant += factor * part.constant
-            for name, c in part.terms.items():
-                terms[name] = terms[name] + factor * c if name in terms else factor * c
+            scaled = part.terms if factor == 1 else {k: c * factor for k, c in part.terms.items()}
+            for name, c in scaled.items():
+                terms[name] = terms[name] + c if name in terms else c
         return Linear(terms, constant)
 
     @property
@@ -40,11 +41,15 @@ class Linear:
         return (self.constant, *sorted(self.terms.items()))
 
     def at(self, values: Mapping[str, Any]) -> Any:
-        """The value of this term, where the variables are numbers, blocks or other terms."""
+        """The value of this term, where the variables are numbers or blocks."""
         total: Any = self.constant
         for name, c in self.terms.items():
-            total = total + values[name] * c
+            total = total + (values[name] if c == 1 else values[name] * c)
         return total
+
+    def substituted(self, values: Mapping[str, "Linear"]) -> "Linear":
+        """The same where they are other terms."""
+        return Linear.combine(((c, values[name]) for name, c in self.terms.items()), self.constant)
 
     def __add__(self, other: "Linear | Number") -> "Linear":
         return Linear.combine([(1, self), (1, Linear.of(other))])

@@ -54,9 +54,7 @@ def _rerun(program: Program, ledger: Ledger, order: Sequence[str]) -> list[Linea
     values = {str(i): ledger.variable(name) for i, name in enumerate(order)}
 
     def value(term: Linear) -> Linear:
-        return ledger.own(
-            Linear.combine(((c, values[k]) for k, c in term.terms.items()), term.constant)
-        )
+        return ledger.own(term.substituted(values))
 
     for names, step in program.named_steps():
         inputs, sign = list(map(value, step.inputs)), 1
