@@ -1,7 +1,6 @@
 """Public points, profiles of reports, sets of agents and hyperplanes."""
 
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
@@ -94,16 +93,21 @@ def indexes_of(data: Any) -> dict[str, Index]:
 
 def require_same_order(*given: Any) -> None:
     """Refuse pandas objects that pair one way by position and another way by their indexes."""
-    indexes = sorted((index for data in given for index in indexes_of(data).values()), key=len)
-    for short, long in combinations(indexes, 2):
-        if not _is_subsequence(short, long) and Counter(short) <= Counter(long):
-            raise InputError(
-                "the indexes of the pandas objects are in different orders: pair the rows by "
-                "label with .sort_index() on each, or by position with .to_numpy()"
-            )
+    indexes = [index for data in given for index in indexes_of(data).values()]
+    if not all(one == other or _in_step(one, other) for one, other in combinations(indexes, 2)):
+        raise InputError(
+            "the indexes of the pandas objects are in different orders: pair the rows by "
+            "label with .sort_index() on each, or by position with .to_numpy()"
+        )
 
 
-def _is_subsequence(short: Index, long: Index) -> bool:
+def _in_step(one: Index, other: Index) -> bool:
+    """Whether their common labels come in one order. If they are as long, it is with one lag."""
+    if len(one) == len(other):
+        places = {label: k for k, label in enumerate(other)}
+        return len({k - places[label] for k, label in enumerate(one) if label in places}) < 2
+    shared = set(one) & set(other)
+    short, long = sorted(([k for k in index if k in shared] for index in (one, other)), key=len)
     rest = iter(long)
     return all(label in rest for label in short)
 
@@ -192,9 +196,12 @@ class Hyperplane:
         return (*self.slopes, self.intercept)
 
     def __call__(self, point: Any) -> Fraction:
-        """The outcome at a point. A bare number will do for d = 1, and a Series goes by name."""
+        """The outcome at a point. A bare number will do for d = 1, and pandas' rows go by name."""
+        names = vars(self).get("_names", ())
         if hasattr(point, "iloc") and not is_frame(point):
-            point = _by_name(point, vars(self).get("_names", ()))
+            point = _by_name(point, point.index, names)
+        elif isinstance(point, tuple):
+            point = _by_name(point, getattr(point, "_fields", ()), names)
         (x,), d = as_points([point]), len(self.slopes)
         if len(x) != d:
             raise InputError(
@@ -207,18 +214,21 @@ class Hyperplane:
         return _equation(self, _exact_term)
 
 
-def _by_name(series: Any, names: tuple[str, ...]) -> Any:
-    """Its entries under these names. If it has none of them, it can only go by position."""
-    labels = [printable(str(label)) for label in series.index]
-    if tuple(labels) == names or set(labels).isdisjoint(names):
-        return series
+def _by_name(point: Any, given: Iterable[Any], names: tuple[str, ...]) -> Any:
+    """Its entries under these names, in any case. With none of them, it can only go by position."""
+    labels = tuple(printable(str(label)) for label in given)
+    if labels != names and not set(names) <= set(labels):
+        labels, names = (tuple(map(str.casefold, words)) for words in (labels, names))
+    if labels == names or set(labels).isdisjoint(names):
+        return point
     for name in names:
         if labels.count(name) != 1 or names.count(name) != 1:
             raise InputError(
                 f"the point must have one entry named {name}, as it goes by name; "
                 ".to_numpy() gives it by position"
             )
-    return series.iloc[list(map(labels.index, names))]
+    entries = listed(point, "the point")
+    return [entries[labels.index(name)] for name in names]
 
 
 def readable_hyperplane(plane: Hyperplane) -> str:

@@ -109,6 +109,12 @@ def test_weights_in_another_order(run):
         run(exactsp.l1(weights=WEIGHTED.weight), WEIGHTED.sort_values("y"))
 
 
+def test_weights_in_another_order_with_a_label_misspelt():
+    rows = WEIGHTED.set_axis(list("abcde"))
+    with pytest.raises(InputError, match="different orders"):
+        fit(exactsp.l1(rows.weight), rows.sort_values("y").rename({"e": "e "}), y="y", x="x")
+
+
 def test_weights_in_the_same_order():
     rows, stale = WEIGHTED.sort_values("y"), exactsp.quantile(weights=WEIGHTED.weight)
     for rule in (exactsp.l1(rows.weight), stale(weights=rows.weight.to_numpy())):
@@ -128,7 +134,8 @@ def test_a_fitted_hyperplane_reads_a_series_by_name():
         plane = result.hyperplane
         assert plane == exactsp.Hyperplane.of([1, 10, 0])
         assert plane(pd.Series({"b": 2, "a": 3})) == plane(pd.Series([3, 2])) == plane([3, 2]) == 23
-        assert plane(frame.iloc[2]) == 10
+        assert plane(frame.iloc[2]) == plane(list(frame[["b", "a"]].itertuples())[2]) == 10
+        assert plane(pd.Series({"B": 2, "A": 3})) == 23
         with pytest.raises(InputError, match="one entry named a"):
             plane(pd.Series({"b": 2, "c": 3}))
         for point in (1, [1, 2, 3]):

@@ -9,7 +9,8 @@ from exactsp.formats.tables.spellings import TRUTHS, undress
 _MISSING = frozenset(
     {"", "-", "--", "\u2013", "\u2014", ".", "..", ":", "?", "\\n", "missing", "none", "null"}
     | {"na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nan", "-nan", "nat"}
-    | {f".{letter}" for letter in "_abcdefghijklmnopqrstuvwxyz"}  # of SAS and Stata
+    # SAS, Stata and Eurostat give the reason by a letter.
+    | {mark + letter for mark in (".", ": ") for letter in "_abcdefghijklmnopqrstuvwxyz"}
 )
 
 #: Digits with any of the usual marks; `spellings.py` decides what they mean.
@@ -20,16 +21,19 @@ _ERROR = re.compile(r"#(?:DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!|ERRO
 _INFINITE = re.compile(r"[-+\u2212]?(?:inf|infinity|\u221e)", re.IGNORECASE).fullmatch
 _QUALIFIED = re.compile(
     r"[<>=~\u2248\u2264\u2265\s]*[-+\u2212]?[.,]?\d[\d.,\s]*(?:[^\d:)\]][^\d]*[23]?)?"
+    r"|ND|nd|(?i:n[./]d\.?|bdl|<\s?(?:lo[dq]|m?dl))"  # too little to detect
 ).fullmatch
-#: As in 1st, 2nd class, 1_low, 1. White, 12b and 1A, unless the capitals are a unit.
-_CODE = re.compile(r"\d+(?:(?i:st|nd|rd|th)\b.*|(?:_|\. )\D.*|[a-f]|(?P<unit>[A-Z]\w*))").fullmatch
+#: As in 1st, 2nd class, 1_low, 1. White and 1960s.
+_NUMBERED = re.compile(r"\d+(?:(?i:st|nd|rd|th)\b|(?:_|\. )\D).*|(?:1[89]|20)\d0s").fullmatch
+_CODE = re.compile(r"\d+-?([a-f]|[A-Z]\w*)").fullmatch
 _UNIT = r"""(?:
       [kMGdcmu\u00b5\u03bcn]?(?:[mgslLNJWV]|Hz|Pa|Wh|mol|bar|cal) | [%$\u20ac\u00a3\u00b0].{0,4}
     | [CFKMh]|ha|hr|min|sec|yr|in|ft|mi|lbs?|oz|mp[gh]|pp[mb]|psi|rpm|hp|mmHg|deg.*|USD|EUR|GBP|CHF
     | (?i:unit|percent|count|year|month|week|day|hour|minute|second|dollar|euro|pound|mile|tonne
-        |inche|(?:kilo|centi|milli)?(?:gram|met(?:er|re)|lit(?:er|re))|thousand|million)s?
+        |inche|(?:kilo|centi|milli)?(?:gram|met(?:er|re)|lit(?:er|re))|thousand|million)s?|[KMGT]?B
 )\^?-?[123\u00b2\u00b3]?"""
 _UNITS = re.compile(rf"{_UNIT}(?:[/*\s].+)? | \(.*\) | \[.*\] | <[a-z]+>", re.VERBOSE).fullmatch
+_CREDIT = re.compile(r"(?i)(?:source|note|quelle|fuente)s?\s*:|[(\[]?\d+ rows?\b").match
 
 _YEAR, _MONTH = r"(?:1[6-9]|2[01])\d\d", r"(?:0?[1-9]|1[0-2])"
 _MONTH_NAME = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
@@ -87,8 +91,19 @@ def is_text(cell: str) -> bool:
 
 def is_label(cell: str) -> bool:
     """Whether it is text, and no measurement such as "12 kg" or "<5"."""
-    is_code = (code := _CODE(cell)) and not is_unit(code["unit"] or "")
-    return is_text(cell) and bool(is_code or is_date(cell) or not _QUALIFIED(cell))
+    return is_text(cell) and bool(_NUMBERED(cell) or is_date(cell) or not _QUALIFIED(cell))
+
+
+def count_labels(cells: Sequence[str]) -> int:
+    """In one column. 1A, 1B and 2A count, but one short suffix throughout is a unit, as in 7d.
+
+    >>> count_labels(["1L", "1R", "x"]), count_labels(["7d", "14d"]), count_labels(["2K", "1M"])
+    (3, 0, 0)
+    """
+    suffixes = {code[1] for code in map(_CODE, cells) if code}
+    is_worded = len("".join(suffixes)) > 2 or len(suffixes) > 1
+    are_codes = "1A" in cells or (is_worded and not all(map(is_unit, suffixes)))
+    return sum(is_label(cell) or (are_codes and bool(_CODE(cell))) for cell in cells)
 
 
 def is_name(cell: str) -> bool:
@@ -109,6 +124,11 @@ def is_comment(cells: Sequence[str], numeric: Sequence[int]) -> bool:
     entries = [cells[k] for k in numeric if k < len(cells) and cells[k]]
     is_tag = cells[0].lstrip("#")[:1].strip() and 0 not in numeric and count_numbers(entries)
     return not entries or (any(map(is_name, entries)) and not is_tag)
+
+
+def is_credit(line: str) -> bool:
+    """Whether it starts as a source, a note or a count of rows does under a table."""
+    return bool(_CREDIT(line))
 
 
 def count_numbers(cells: Iterable[str]) -> int:

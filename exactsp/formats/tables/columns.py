@@ -9,9 +9,9 @@ from exactsp.core.errors import InputError, quoted, unknown_name
 from exactsp.core.numbers import is_sequence
 from exactsp.formats.tables import row_numbers
 from exactsp.formats.tables.cells import (
+    count_labels,
     count_numbers,
     is_date,
-    is_label,
     is_missing,
     may_be_date,
     name_key,
@@ -116,7 +116,7 @@ def _kind(grid: Grid, k: int) -> Kind:
         return Kind.TRUTHS
     if _are_dates(entries, grid.heading(k)):
         return Kind.DATES
-    mostly_labels = 2 * sum(map(is_label, entries)) > len(entries) >= 4 * count_numbers(entries)
+    mostly_labels = 2 * count_labels(entries) > len(entries) >= 4 * count_numbers(entries)
     return Kind.LABELS if mostly_labels else Kind.NUMBERS
 
 
@@ -154,7 +154,7 @@ def _measurements(
             'of their own, or pass --x "" for no predictor'
         )
     for k in reversed(having(Kind.ROW_NUMBERS)):
-        if len(free) < wanted and not any(map(is_label, _entries(grid, k)[:-1])):
+        if len(free) < wanted and not count_labels(_entries(grid, k)[:-1]):
             free = sorted([*free, k])
             hint = '; --x "" leaves it out' if need_x and k != free[-1] else ""
             grid.note(

@@ -19,6 +19,8 @@ from exactsp.formats.tables.row_numbers import counts_rows
 _YEAR = re.compile(r"(?:18|19|20)\d\d|2100").fullmatch
 _NEAR_A_YEAR = re.compile(r"\D*[12][, ]?\d{3}(?:[.,]\d*)?\D*").fullmatch
 _FAR_FROM_YEARS = re.compile(r"\D*(?:\d\d?(?:\.\d*|,\d\d?)?|\d(?:[, ]?\d){5,}.*)\D*").fullmatch
+_FLAG = re.compile("[A-Z]").fullmatch
+_EXCUSE = re.compile(r"(?i)unknown|refused|absent|pending|trace|(?:not?|below) .*").fullmatch
 
 
 def take_header(grid: Grid, header: bool | None, named: set[str], titled: bool) -> None:
@@ -60,7 +62,7 @@ def _find_header(grid: Grid, span: range, numeric: list[int], named: set[str]) -
             merits[i] = (
                 any(name_key(cell) in named for cell in cells),
                 fits and (len(filled(cells)) > 1 or size == 1) and not cells[0].endswith(":"),
-                len(names) + count_numbers(entries),
+                len(set(filter(is_name, cells))) + count_numbers(entries),
                 all(at == line + 1 or count_numbers(row) for at, row in rows[i + 1 : i + 2]),
             )
         elif fits and all(entries) and not names:
@@ -140,16 +142,24 @@ def _allow_for_row_names(grid: Grid) -> None:
 
 
 def drop_units(grid: Grid) -> None:
-    """Rows under the header that can be no agents, as they have units and no label."""
-    while grid.names and len(grid.rows) > 2:
-        cells, numeric = grid.rows[0][1], grid.numeric_columns()
-        entries = pick(cells, numeric)
-        labels = pick(cells, (k for k, c in enumerate(grid.rows[2][1]) if c and k not in numeric))
-        are_words = any(map(is_name, entries)) and all(is_name(c) or is_missing(c) for c in entries)
-        lacks_label = labels or (not cells[0] and grid.rows[2][1][0])
-        names_index = not any(grid.names[: extent(cells)])
-        are_units = are_words and (lacks_label or names_index or any(map(is_unit, entries)))
-        numbered = entries[1:] and entries == [f"({k + 1})" for k in range(len(entries))]
-        if not (are_units or numbered) or not all(is_missing(c) or is_unit(c) for c in labels):
-            return
+    while grid.names and len(grid.rows) > 2 and _holds_units(grid, cells := grid.rows[0][1]):
         grid.drop([0], f"took {{}} for units: {quoted(', '.join(filled(cells)))}")
+
+
+def _holds_units(grid: Grid, cells: list[str]) -> bool:
+    """False for an agent who has words in place of all her values."""
+    numeric, agent = grid.numeric_columns(), grid.rows[2][1]
+    entries = pick(cells, numeric)
+    words = [cell for cell in entries if not is_missing(cell)]
+    labels = pick(cells, (k for k, cell in enumerate(agent) if cell and k not in numeric))
+    if entries[1:] and entries == [f"({k + 1})" for k in range(len(entries))]:
+        return all(map(is_missing, labels))
+    if not words or not all(map(is_name, words)) or any(map(_EXCUSE, words)):
+        return False
+    if not all(map(is_missing, labels)):  # a lone capital, as in (D), is a flag on a value
+        units = (unit for word in words if not _FLAG(unit := word.strip("()[]")))
+        return any(map(is_unit, units)) or entries == pick(grid.names, numeric)
+    lacks_label = labels or (not cells[0] and agent[0])
+    names_index = not any(grid.names[: extent(cells)])
+    differ = len({word for word in words if not word[0].isdigit()}) == len(entries) > 1
+    return bool(lacks_label or names_index or differ or any(map(is_unit, words)))

@@ -7,6 +7,7 @@ from exactsp.core.errors import InputError, quoted
 from exactsp.formats.tables.cells import (
     count_numbers,
     is_comment,
+    is_credit,
     is_label,
     is_name,
     is_text,
@@ -18,8 +19,9 @@ _BOX = "".join(map(chr, range(0x2500, 0x2580)))
 _STROKES = "-=_+|:~` " + _BOX
 _RULE = re.compile(rf"---|===|___|~~~|```|==|:-|-:|[{_BOX}]").search
 _FENCE = re.compile(r"```\w*").fullmatch
-_CREDIT = re.compile(r"(?i)(?:source|note|quelle|fuente)s?\s*:|[(\[]\d+ rows?\b").match
-_FOOTNOTE = re.compile(r"(?i)(?:source|note)s?\b|[*\u2020\u00a9(\[]").match
+_FOOTNOTE = re.compile(
+    r"(?i)(?:source|note)s?\b|[*\u2020\u00a9(\[]|(?:data|figures|page|copyright|\w+ed (?:by|on)) "
+).match
 
 
 def drop_rules(grid: Grid) -> None:
@@ -37,13 +39,16 @@ def drop_rules(grid: Grid) -> None:
 
 
 def drop_side_block(grid: Grid, named: set[str]) -> None:
-    """Notes or sums past an empty column, beside at most half of the rows of numbers."""
+    """Notes or sums past an empty column, beside few of the rows of numbers."""
     rows = [cells for _, cells in grid.rows[:SAMPLE] if len(filled(cells)) > 1]
     taken = {k for cells in rows for k, cell in enumerate(cells) if cell}
     for gap in sorted(k + 1 for k in taken if k + 1 not in taken)[:-1]:
         beside = [cells[gap:] for cells in rows if count_numbers(cells[:gap]) > 1]
         is_named = any(name_key(cell) in named for cells in rows for cell in cells[gap:])
-        if beside and 2 * sum(map(any, beside)) <= len(beside) and not is_named:
+        # Numbers alone may be a column of the table, with values missing.
+        is_column = not any(is_text(cell) for cells in beside for cell in cells)
+        most = max(1, len(beside) // 4) if is_column else len(beside) // 2
+        if beside[1:] and sum(map(any, beside)) <= most and not is_named:
             grid.note(f"left out the notes beside the table, to the right of column {gap}")
             grid.rows = [(line, cells[:gap]) for line, cells in grid.rows if any(cells[:gap])]
             return
@@ -79,7 +84,7 @@ def _opens_closing_text(grid: Grid, i: int, numeric: list[int], figures: int) ->
         return False
     is_ragged = bool(grid.delimiter) and len(cells) != grid.width
     is_prose = is_ragged and first in pick(cells, numeric) and len(text.split()) > 2 * grid.width
-    if _CREDIT(text) or is_prose:
+    if is_credit(text) or is_prose:
         return True
     set_apart = 0 < line - grid.rows[0][0] - i == line - grid.rows[i - 1][0] - 1
     is_line = " " in text and (is_ragged or text in pick(cells, numeric))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from exactsp.formats.tables.cells import is_number
-from exactsp.formats.tables.grid import Grid, spread
+from exactsp.formats.tables.grid import Grid, filled, spread
 
 #: What pandas, readr and tabulate call a column that had no name.
 is_unnamed = re.compile(r"|Unnamed: \d+(?:\.\d+|_level_\d+)*|\.\.\.?\d+|\.\.").fullmatch
@@ -13,7 +13,7 @@ is_unnamed = re.compile(r"|Unnamed: \d+(?:\.\d+|_level_\d+)*|\.\.\.?\d+|\.\.").f
 _CERTAIN = re.compile(
     r"""(?i:
         unnamed[:.]+\s?0(?:\.\d+)* | level_0 | __index_level_\d+__ | _n_? | _obs_
-      | row[\s._]?(?:names?|id|num|number|no|nr|index) | (?:.*[\s._-])?id | id[\s._-].*
+      | row[\s._]?(?:names?|id|num|number|no|nr|index) | (?:.*[\s._-])?id | id[\s._-]\w+
       | (?:no|nr)\. | s\.?\s?no\.? | n\u00b0 | \u2116 | \#
     ) | .*[a-z](?:Id|ID) | rn""",
     re.VERBOSE,
@@ -24,16 +24,24 @@ _POSSIBLE = re.compile(
 ).fullmatch
 #: What R, data.table, SAS and others call the first column when it has no name. People do too.
 _DEFAULT = re.compile(r"X(?:\.\d+)?|(?:X|V|VAR|Var|Column|column_?|_c)[01]").fullmatch
-_WHOLE = re.compile(r"-?\d+(?:\.0*)?|\d\.?\d*[eE]\+\d\d").fullmatch
+#: A coordinate, nitric oxide, an inner diameter and a place in a field are known by their company.
+_COMPANIONS = {
+    "X": r"X[\d^\u00b2].*|[A-Z]",
+    "NO": r"(?:NO[\dxX]|CO2?|O3|SO2|PM\d+)\b.*",
+    "ID": "OD",
+    "row": "col(?:umn)?",
+}
+#: With the rows of quartiles that pandas' `describe` adds.
+_WHOLE = re.compile(r"-?\d+(?:\.0*)?|\d\.?\d*[eE]\+\d\d|(?:25|50|75)%").fullmatch
 
 
 def holds_row_numbers(grid: Grid, k: int, leading: bool) -> bool:
     """Judged by the name and the entries. A `leading` column has no measurements to its left."""
     name = grid.heading(k)
-    if _CERTAIN(name) or (grid.names and is_unnamed(name) and leading):
-        return _are_whole(grid.column(k))
     if _has_sibling(name, grid.names):
         return False
+    if _CERTAIN(name) or (grid.names and is_unnamed(name) and leading):
+        return _are_whole(grid.column(k))
     if _POSSIBLE(name):
         return _mostly_counts(grid.column(k)) or counts_rows(grid.column(k))
     is_hinted = _DEFAULT(name) if leading else grid.names and is_unnamed(name)
@@ -53,9 +61,10 @@ def doubt(grid: Grid, k: int, leading: bool) -> str:
 
 def _has_sibling(name: str, names: Sequence[str]) -> bool:
     """NO beside NO2, V1 beside V2 and X beside Y are somebody's variables."""
-    stem = re.escape(name.rstrip("0123456789"))
-    sibling = re.compile(r"X\d+|Y" if stem == "X" else rf"{stem}(?:\d+|[xX])").fullmatch
-    return bool(name) and any(sibling(other) for other in names if other != name)
+    stem = name.rstrip("0123456789")
+    like = "" if _CERTAIN(name) or is_unnamed(name) else rf"{re.escape(stem)}(?:\d+|[xX])\b.*"
+    sibling = re.compile(_COMPANIONS.get(stem, like)).fullmatch
+    return any(sibling(other) for other in filled(names) if other != name)
 
 
 def _mostly_counts(cells: Sequence[str]) -> bool:

@@ -21,11 +21,24 @@ from exactsp.formats.tables.values import numbers_of
 _MEANS = ("mean", "average", "avg", "median", "mittelwert", "durchschnitt", "moyenne", "promedio")
 _WORDS = (
     *("total", "totals", "subtotal", "sum", "overall", "summe", "gesamt", "insgesamt", "somme"),
-    *("suma", "totale", "totaal", "\u03c3", "\u0438\u0442\u043e\u0433\u043e", "\u5408\u8ba1"),
+    *(
+        "suma",
+        "totale",
+        "ergebnis",
+        "gesamtergebnis",
+        "totaal",
+        "\u03c3",
+        "\u0438\u0442\u043e\u0433\u043e",
+        "\u5408\u8ba1",
+    ),
     *_MEANS,
 )
-_SUMMARY = re.compile(rf"(?<![^\W_])(?:{'|'.join(_WORDS)})(?![^\W_])|^all$").search
-_STATISTIC = re.compile(r"(?i)(?:n|count|m(?:in|ax)(?:imum)?|sd|se|std.*|var|variance|\d\d%)[.:]?")
+_SUMMARY = re.compile(rf"(?<![^\W_])(?:{'|'.join(_WORDS)})(?![^\W_])|^all\b").search
+_STATISTIC = re.compile(
+    r"(?i)(?:n|count|m(?:in|ax)(?:imum)?|range|s\.?[de]m?|st(?:d|andard |\. ?dev).*|var(?:iance)?"
+    r"|cv|\d\d%)[.:]?"
+)
+_BLANKS = ("", "NULL")
 #: The most rows of summaries that are looked for under a table.
 _TAIL = 12
 #: Past this many denominators a column is no list of decimals, and too slow to add up.
@@ -38,16 +51,18 @@ def drop_summaries(grid: Grid, used: Sequence[int], lines: list[int]) -> None:
     """The response comes last in `used`. `lines` are the rows that --footer would count."""
     table = _Table(grid, used)
     # A grand total agrees only once the subtotals are gone.
-    for find in (_closing_rows, _subtotals, _closing_rows, _opening_row):
+    for find in (_closing_rows, _subtotals, _closing_rows, _lone_row):
         if rows := find(table):
             what = "totals or averages" if len(rows) > 1 else "a total or an average"
             grid.drop(rows, f"left out {{}}, {what} of other rows; --footer 0 keeps every row")
             table = _Table(grid, used)
     last = len(grid.rows) - 1
-    if amid := [i for i, word in table.words.items() if i < last and word[0] == word.string]:
-        grid.note(f"read {grid.place(amid)} among the agents, though labelled like a summary")
-    varies = len(set(table.terms(used[-1], range(last)[:SAMPLE])) - {0}) > 2
-    if last in table.words or (varies and table.sums(last, range(last)) is not None):
+    doubts = set(table.words)
+    if len(set(table.terms(used[-1], range(last)[:SAMPLE])) - {0}) > 2:
+        doubts |= {i for i in (0, last) if table.sums(i, table.others(i)) is not None}
+    if amid := doubts - {last}:
+        grid.note(f"read {grid.place(amid)} among the agents, though like a total or an average")
+    if last in doubts:
         grid.note(
             f"{grid.place([last])} looks like a summary, and it was read as an agent; "
             f"--footer {len(lines) - lines.index(grid.rows[last][0])} leaves it out"
@@ -69,6 +84,9 @@ class _Table:
             if any(word in text for word in (*_WORDS, "all") if word[0] in text):
                 found = (_SUMMARY(cell.lower()) for cell in cells)
                 self.words |= {i: word for i, word in enumerate(found) if word}
+
+    def others(self, i: int) -> Sequence[int]:
+        return [*range(i), *range(i + 1, self.size)]
 
     def terms(self, k: int, rows: Sequence[int]) -> list[Fraction]:
         values = numbers_of(self.grid, k)
@@ -95,9 +113,18 @@ class _Table:
                 return None
             elif step == 1 and abs(centre - value) > slack:
                 rounded = True
+        if not rounded or (word and sums):
+            return sums
         # Chance often gives a mean to the nearest whole number.
-        may_round = word and (sums or self.words[i].string.rstrip(":").endswith(_MEANS))
-        return sums if may_round or not rounded else None
+        is_named = word and (
+            self.words[i].string.rstrip(":.").endswith(_MEANS) or self.is_wide(rows)
+        )
+        return sums if is_named and len(rows) > 2 else None
+
+    def is_wide(self, rows: Sequence[int]) -> bool:
+        """Whether the responses span 100 units of their last place, so that few agree by chance."""
+        terms = self.terms(self.used[-1], rows[:SAMPLE])
+        return bool(terms) and max(terms) - min(terms) >= 100 * min(map(_last_place, terms))
 
     def is_summary(self, i: int, rows: Sequence[int]) -> bool:
         if len(rows) < 2 or (sums := self.sums(i, rows)) is None:
@@ -106,31 +133,39 @@ class _Table:
             return bool(sums) or [w[0] for w in self.words.values()].count(self.words[i][0]) == 1
         *predictors, response = self.used
         own, terms = self.terms(response, [i]), self.terms(response, rows)
-        if not own or sum(map(bool, terms)) < 3:
+        if not any(own) or sum(map(bool, terms)) < 3:
             return False
-        if response not in sums:  # a mean has more decimals than a measurement
+        if response not in sums:  # a mean needs two signs of these three
             is_finer = _last_place(own[0]) < min(map(_last_place, terms[:SAMPLE]))
-            return is_finer and not all(self.is_central(k, i, rows) for k in predictors)
+            off_centre = not all(self.is_central(k, i, rows) for k in predictors)
+            return is_finer + off_centre + self.lacks_label(i, rows, self.columns[:1]) > 1
         shares = {_shares(self.terms(k, rows)) for k in sums} - {()}
-        return self.lacks_label(i, rows) or (len(rows) > 3 and len(shares) > 1)
+        is_telling = len(shares) > 1 and (len(rows) > 3 or self.is_wide(rows))
+        return is_telling or self.lacks_label(i, rows, self.columns)
 
     def is_central(self, k: int, i: int, rows: Sequence[int]) -> bool:
         """Whether it is halfway between the extremes, as the centre point of a design is."""
         terms = self.terms(k, rows)
         return all(2 * value == min(terms) + max(terms) for value in self.terms(k, [i]))
 
-    def lacks_label(self, i: int, rows: Sequence[int]) -> bool:
-        """Whether it has a blank where no other row has one, or a word where they have numbers."""
+    def lacks_label(self, i: int, rows: Sequence[int], columns: list[list[str]]) -> bool:
+        """Whether it has a blank where no other row has one, or a word where they have numbers.
+
+        Beside a name, or written as NA, a blank among numbers is only a missing value.
+        """
+        is_named = any(is_text(cells[i]) for cells in self.columns)
         return any(
-            (is_missing(cells[i]) and not any(is_missing(cells[j]) for j in rows[:SAMPLE]))
-            or (is_text(cells[i]) and all(is_number(cells[j]) for j in rows[:SAMPLE]))
-            for cells in self.columns
+            (not is_number(cells[i]) and (is_text(cells[i]) or not (cells[i] or is_named)))
+            if all(is_number(cells[j]) for j in rows[:SAMPLE])
+            else is_missing(cells[i]) and not any(is_missing(cells[j]) for j in rows[:SAMPLE])
+            for cells in columns
         )
 
 
 def _subtotals(table: _Table) -> list[int]:
     """Rows that share a word, or lack a label, if every one of them sums up its group."""
-    marked = {"": [i for i, cell in enumerate(table.columns[0]) if not cell]}
+    labels = table.columns[:1] + [cells for cells in table.columns[1:3] if is_text(cells[0])]
+    marked = {"": sorted({i for cells in labels for i, c in enumerate(cells) if c in _BLANKS})}
     for i, word in sorted(table.words.items()):
         marked.setdefault(word[0], []).append(i)
     found: set[int] = set()
@@ -157,10 +192,10 @@ def _closing_rows(table: _Table) -> range:
     return range(0)
 
 
-def _opening_row(table: _Table) -> list[int]:
-    """Official statistics often start with the total."""
-    labelled = any(is_text(cells[0]) for cells in table.columns)
-    return [0] if labelled and table.size > 3 and table.is_summary(0, range(1, table.size)) else []
+def _lone_row(table: _Table) -> list[int]:
+    """Official statistics often start with the total, and sorting can put it anywhere."""
+    rows = {*list(table.words)[:_TAIL], *[0] * any(is_text(cells[0]) for cells in table.columns)}
+    return [i for i in sorted(rows) if table.size > 3 and table.is_summary(i, table.others(i))][:1]
 
 
 def _sum(terms: list[Fraction]) -> Fraction:

@@ -6,7 +6,7 @@ from collections import Counter
 from itertools import islice, pairwise
 
 from exactsp.core.errors import InputError, quoted
-from exactsp.formats.tables.cells import count_numbers, is_number
+from exactsp.formats.tables.cells import count_numbers, is_credit, is_number
 from exactsp.formats.tables.grid import MAX_ROWS, SAMPLE, Grid, Row, too_long
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " "}
@@ -63,14 +63,19 @@ def _guess_delimiter(lines: list[str]) -> str:
 
 def _mixes_tabs_and_spaces(lines: list[str], sample: list[str]) -> bool:
     """Whether the two together split the data and the line above it evenly, and tabs do not."""
-    sample = [line for line in sample if count_numbers(_WORDS(line)) > 1]
+    sample = [line for line in sample if count_numbers(_WORDS(line)) > 1 and not is_credit(line)]
     if not any("\t" in line for line in sample):
         return False
     sample = [*filter(str.strip, lines[: lines.index(sample[0])])][-1:] + sample
     cells = [cell.strip() for line in sample for cell in line.split("\t")]
-    joined = any(count_numbers(c.split()) > 1 and not _GROUPED(c) and is_number(c) for c in cells)
     uneven = len({line.count("\t") for line in sample}) > 1
-    return (joined or uneven) and len({len(_WORDS(line)) for line in sample}) == 1
+    return (uneven or any(map(_are_several, cells))) and len({*map(len, map(_WORDS, sample))}) == 1
+
+
+def _are_several(cell: str) -> bool:
+    """Whether it is several numbers, or a number that is set well apart from a word."""
+    numbers = count_numbers(words := cell.split())
+    return (numbers == len(words) > 1 and not _GROUPED(cell)) or (numbers > 0 and "  " in cell)
 
 
 def _split(lines: list[str], delimiter: str) -> list[Row]:

@@ -17,6 +17,7 @@ from exactsp.formats.tables.spellings import TRUTHS, decimal_mark, read_number, 
 _BATCH = 500
 _NO_DECIMALS = str.maketrans("", "", "0123456789.eE+-\n")
 _LONG_EXPONENT = re.compile(r"e[-+]?\d{4}").search
+_SPACED = re.compile(r"\d \d").search
 #: A number's spelling depends on where its digits are, and hardly on which they are.
 _ONES = str.maketrans("23456789", "11111111")
 
@@ -124,18 +125,19 @@ def _fault(grid: Grid, i: int, k: int) -> InputError:
             f"cell {cell} holds a formula that was never computed; recalculate the workbook in a "
             "spreadsheet program, and save it"
         )
-    place = f"row {line}, column {grid.name(k)}"
+    place, is_last = f"row {line}, column {grid.name(k)}", i + 1 == len(grid.rows)
     if is_missing(cell):
         option = "drop_missing=True, like --drop-missing," if grid.is_frame else "--drop-missing"
         shown = f" ({quoted(cell)})" if cell else ""
-        return InputError(f"{place}: the value is missing{shown}; {option} leaves out such rows")
+        hint = "; see also --footer" * (is_last and not grid.is_frame)
+        return InputError(
+            f"{place}: the value is missing{shown}; {option} leaves out such rows{hint}"
+        )
     if is_error(cell):
         return InputError(f"{place}: the spreadsheet shows the error {cell} in place of a number")
     if is_date(cell):
         return InputError(f"{place}: {quoted(cell)} is a date or a time, not a number")
-    hint = (
-        "; see --x, --header and --skip" if i == 0 else "; see --footer" * (i + 1 == len(grid.rows))
-    )
+    hint = "; see --x, --header and --skip" if i == 0 else "; see --footer" * is_last
     try:
         read_number(cell, grid.decimal)
     except InputError as error:
@@ -155,6 +157,8 @@ def _note_spellings(grid: Grid, k: int) -> None:
             f"read cells such as {ratio} in {column} as fractions; if they are dates or pairs of "
             "numbers, --x and --y name other columns"
         )
+    if grid.delimiter == "\t" and (spaced := next(filter(_SPACED, spelled), None)):
+        grid.note(f"read {spaced} in {column} as one number; --delimiter space makes it two")
     dressed = {cell: undress(cell) for cell in spelled}
     units = {parts.unit: cell for cell, parts in dressed.items() if parts.unit}
     if "%" in units:  # a bare 5 might be 5% or 500%

@@ -45,12 +45,20 @@ def test_a_name_that_may_be_a_measurements_is_not_enough(name, entries, agents):
     assert len(found[0]) == 3 and f"column {name} is named like row numbers" in notes
 
 
-@pytest.mark.parametrize("names", ["NO,NO2", "NO,NOx", "level_1,level_2", "X1,X2"])
+@pytest.mark.parametrize(
+    "names",
+    ["NO,NO2", "NO,NOx", "NO,NO2 (ppb)", "NO,CO", "level_1,level_2", "X1,X2", "ID,OD"],
+)
 def test_a_name_beside_its_like_is_a_measurements(names, agents):
     assert agents(f"{names},y / 1,30,41 / 2,44,30 / 3,21,55") == (
         [(1, 30, 41), (2, 44, 30), (3, 21, 55)],
         "",
     )
+
+
+@pytest.mark.parametrize("other", ["X^2", "Z"])
+def test_a_coordinate_that_counts_the_rows(other, read):
+    assert read(f"X,{other},y\n1,1,5\n2,4,3\n3,9,8\n").columns == ("X", other)
 
 
 @pytest.mark.parametrize(("step", "columns"), [(1, ("x",)), (2, ("obs", "x"))])
@@ -60,14 +68,37 @@ def test_row_numbers_with_gaps(step, columns, read):
 
 
 @pytest.mark.parametrize(
-    "entries", ["1st 2nd 3rd", "1A 1B 2A", "1A 2A 3A", "4a 4b 5a", "1_low 2_mid 3_high"]
+    "entries",
+    [
+        "1st 2nd 3rd",
+        "1A 1B 2A",
+        "1A 2A 3A",
+        "4a 4b 5a",
+        "1_low 2_mid 3_high",
+        "1L 1R 2L",
+        "1Fam 1Fam Duplex",
+        "1-A 1-B 2-A",
+        "1960s 1970s 1980s",
+    ],
 )
 def test_labels_that_start_with_a_digit(entries, agents):
     found = agents(with_first_column("class", entries))
     assert found == (AGENTS, "left out column class, which holds labels")
 
 
-@pytest.mark.parametrize("entries", ["5m 6m 7m", "20C 25C 30C", "2K 3K 1M", "<1 <2 <5", "1 2 2A"])
+@pytest.mark.parametrize(
+    "entries",
+    [
+        "5m 6m 7m",
+        "20C 25C 30C",
+        "2K 3K 1M",
+        "<1 <2 <5",
+        "1 2 2A",
+        "7d 14d 21d",
+        "5A 10A 15A",
+        "512MB 8GB 1TB",
+    ],
+)
 def test_measurements_with_marks_are_no_labels(entries, agents):
     with pytest.raises(InputError, match=r"column dose: .* is not a number"):
         agents(with_first_column("dose", entries))
@@ -97,13 +128,14 @@ def test_fractions_are_noted(entries, agents):
         FRAME.rename_axis("id").to_string(),
         FRAME.rename(columns={"x": "floor area"}).to_string(),
         FRAME.to_csv(sep=" "),
+        pd.concat([FRAME.reset_index(drop=True), FRAME.describe()]).to_csv(),
         FRAME.to_csv(sep="\t", index_label=False),
         FRAME.reset_index(drop=True).reset_index().reset_index().to_csv(),
         FRAME.set_axis([0, 1], axis=1).to_csv(),
         pd.concat([FRAME], keys=[5]).to_csv(),
         pd.concat([FRAME], keys=["a"], axis=1).rename_axis("id").to_csv(),
     ],
-    ids=range(20),
+    ids=range(21),
 )
 def test_row_names_as_pandas_and_r_write_them(content, agents):
     found, notes = agents(content)

@@ -29,6 +29,8 @@ SAME = {
     "spaces, and a tab before a name": 'size price shop\n1  1.9\t"A b"\n2  -.5\tc\n4 1234.5\td\n',
     "tabs in some rows": "size price\n1\t1.9\n2 -0.5\n4 \t 1234.5\n",
     "spaces and tabs alike in every row": "id size\tprice\n7 1\t1.9\n8 2\t-0.5\n9 4\t1234.5\n",
+    "a label set apart by spaces": "shop  size\tprice\nA  1\t1.9\nB  2\t-0.5\nC  4\t1234.5\n",
+    "mixed, and a source": "size price\n1\t1.9\n2 -0.5\n4\t1234.5\nSource: book 3 page 12\n",
     "tabs, spaced cells": "the shop\tsize\tprice\nA 1\t1\t1.9\nA 2\t2\t-.5\nB 1\t4\t1234.5\n",
     "prose": "size,price,note\n1,1.9,won 5 of 7\n2,-0.5,ran 1 2 3 4 5\n4,1234.5,had 8 9 or 1 0\n",
     "bars": CLEAN.replace(",", "|"),

@@ -22,6 +22,12 @@ AGENTS = [(1, 3), (2, 4), (4, 8)]
         (f"x,y / m,kg / {BODY}", "units"),
         (f"name,x,y / ,-,$ / {NAMED}", "units"),
         (f"x,y / (1),(2) / {BODY}", "units"),
+        (f"x,y / Celsius,Ohms / {BODY}", "units"),
+        (f"name,x,y / Units:,m3/s,(m) / {NAMED}", "units"),
+        (f"name,x,y / name,x,y / {NAMED}", "units"),
+        (f",Person,Money / name,age,pay / {NAMED}", "title"),
+        (f"n,x,y / {NAMED} / Prepared by J. Smith,,", "under the table"),
+        (f"n,x,y / {NAMED} / 3 rows selected.", "under the table"),
         (f"x,y / ---,--- / {BODY}", "drawn in row 2"),
         (f"x,y / ======= / {BODY}", "drawn in row 2"),
         ("| x | **y** | / |:-|-:| / | 1 | 3 | / | 2 | 4 | / | 4 | 8 |", "drawn in row 2"),
@@ -87,6 +93,12 @@ def test_a_header_of_numbers_is_in_doubt(first, agents):
     [
         *(f"n,x,y / {NAMED} / {label},7,15" for label in ("", "Total", "Gesamt", "Grand total")),
         f"n,x,y / {NAMED} / Average,2,5",
+        f"n,x,y / {NAMED} / Avg.,2,5",
+        f"n,x,y / {NAMED} / ,2.33,5",
+        f"n,x,y / {NAMED} / Mean,2.33,5 / SEM,0.9,1.5 / Standard deviation,1.5,2.6",
+        f"n,x,y / All regions,7,15 / {NAMED}",
+        "n,x,y / Ann,1,3 / OECD average,2.3,5 / Bo,2,4 / Carl,4,8",
+        "r,n,x,y / E,A,1,3 / E,B,2,4 / E,C,4,8 / E,,7,15 / ,,7,15",
         f"n,x,y / {NAMED} / Mean of all,2.33,5",
         f"n,x,y / {NAMED} / Total,7,5",
         f"n,x,y / {NAMED} / Total,7,15 / SD,1.5,2.6",
@@ -139,6 +151,30 @@ def test_a_sum_of_many_rows_needs_no_label(agents):
 def test_agents_that_resemble_summaries_stay(content, in_doubt, agents):
     found, notes = agents(content)
     assert len(found) == content.count("/") and ("--footer 1" in notes) == in_doubt
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "level,x,y / Low,10,44 / High,20,63 / Average,15,53",
+        "id,a,b,y / 1,-1,-1,-2 / 2,1,-1,1 / 3,-1,1,-1 / 4,1,1,2 / CP,0,0,0",
+        "run,t,p,y / A,150,1.2,61 / B,175,1.2,70 / C,150,1.5,66 / D,175,1.5,79 / ,162.5,1.35,69",
+    ],
+)
+def test_the_middle_of_a_design_stays(content, agents):
+    assert len(agents(content)[0]) == content.count("/")
+
+
+@pytest.mark.parametrize("row", ["Great Britain,65,2200", "Average per nation,22,733"])
+def test_large_figures_do_not_agree_by_chance(row, agents):
+    content = f"n,x,y / England,57,1940 / Scotland,5,180 / Wales,3,80 / {row}"
+    assert len(agents(content)[0]) == 3
+
+
+@pytest.mark.parametrize("row", ["Everyone,7,15", "East total,9,9"])
+def test_a_doubtful_first_row_is_noted(row, agents):
+    found, notes = agents(f"n,x,y / {row} / {NAMED}")
+    assert len(found) == 4 and "read row 2 among the agents" in notes
 
 
 def test_a_total_agrees_in_the_columns_in_use(agents):
@@ -229,6 +265,17 @@ def test_footer_settles_a_doubt(agents):
         (f"n,x,y / A,ND,BDL / {NAMED}", "row 2, column x: 'ND' is not a number"),
         (f"n,x,y / A,(D),(D) / {NAMED}", "row 2, column x: '.D.' is not a number"),
         (f"x,y / n.d.,trace / {BODY}", "row 2, column x: 'n.d.' is not a number"),
+        (f"x,y / unknown,refused / {BODY}", "row 2, column x: 'unknown' is not a number"),
+        (f"x,y / lost,lost / {BODY}", "row 2, column x: 'lost' is not a number"),
+        (f"n,x,y / F,lost,broken / {NAMED}", "row 2, column x: 'lost' is not a number"),
+        (f"n,x,y / A,M,M / {NAMED}", "row 2, column x: 'M' is not a number"),
+        (f"A,ND,ND / {NAMED}", "row 1, column 2: 'ND' is not a number"),
+        (f"n,x,y / {NAMED} /  / Eve,ND,ND", "row 6, column x: 'ND' is not a number"),
+        (f"n,x,y / {NAMED} / Di,NA,15", "row 5, column x: the value is missing"),
+        (f"n,x,y / {NAMED} / Di,,15", "row 5, column x: the value is missing"),
+        (f"x,y / {BODY} / NA,15", "row 5, column x: the value is missing"),
+        ("x,lead / 1,ND / 2,ND / 3,<LOD / 4,ND / 5,0.2", "row 2, column lead: 'ND' is not"),
+        ("x,z,,y / 1,2,,5 / 2,4,, / 3,7,,6 / 4,8,,", "row 3, column y: the value is missing"),
         (f"x,y / 1 m,2 kg / {BODY}", "row 2, column x: '1 m' is not a number"),
         (f"A,<1,<0.5 / {NAMED}", "row 1, column 2: '<1' is not a number"),
         (f"A,1,2 / B,ND,ND / {NAMED}", "row 2, column 2: 'ND' is not a number"),

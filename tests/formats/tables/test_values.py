@@ -65,12 +65,18 @@ def test_the_quick_route_agrees_with_the_plain_one(cells, mark):
         assert quick == [read_number(cell, mark) for cell in batch[: len(quick)]]
 
 
+def test_a_space_among_digits_and_tabs(agents):
+    found, notes = agents("age wt\tbp / 31 150\t120 / 45 182\t135")
+    assert found[0] == (31150, 120) and "--delimiter space" in notes
+    assert agents("x z\ty / 1.5 -2.5\t3 / 4 -5\t7")[0][1] == (4, -5, 7)
+
+
 def test_a_long_table_with_one_odd_cell(read):
     rows = [f"{i},{i}.5" for i in range(1200)]
     assert read("\n".join(["x,y", *rows, "7,(1)"])).y[-2:] == (F(2399, 2), -1)
 
 
-@pytest.mark.parametrize("blank", ["NA", "", ".", "NaN", "#N/A", ".a", ":"])
+@pytest.mark.parametrize("blank", ["NA", "", ".", "NaN", "#N/A", ".a", ":", ": c"])
 def test_missing_values(blank, cli, tmp_path):
     (tmp_path / "na.csv").write_text(f"x,y,remark\n1,2,\n2,{blank},ok\n3,6,\n")
     code, _, err = cli("fit", "l1", "na.csv")
