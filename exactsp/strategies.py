@@ -1,6 +1,7 @@
 """Hypothesis strategies for testing theorems. Every value is built, never filtered for."""
 
 from fractions import Fraction
+from itertools import islice
 from typing import Any
 
 from hypothesis import strategies as st
@@ -64,16 +65,17 @@ def data_sets(
 def sign_rules(
     points: Any, *, outliers: int = 0, symmetric: bool = False
 ) -> st.SearchStrategy[SignRule]:
-    """Any one of the mechanisms that `exactsp.sign_rules` lists, even where they are too many."""
-    from exactsp.engines.design.listing import rule_chooser
+    """One of the mechanisms that `exactsp.sign_rules` lists, even where they are too many."""
+    from exactsp.engines.design import listing
 
-    chosen = rule_chooser(as_points(points), whole(outliers, "the number of outliers"), symmetric)
-
-    @st.composite
-    def rules(draw: st.DrawFn) -> SignRule:
-        return chosen(lambda: draw(st.booleans()))
-
-    return rules()
+    x, outliers = as_points(points), whole(outliers, "the number of outliers")
+    enough = 200 if len(x) < 8 else 1  # a short list is sampled, so that a test can exhaust it
+    first = list(islice(listing.sign_rules(x, outliers=outliers, symmetric=symmetric), enough))
+    if not first:
+        raise InputError("no equivariant GSP mechanism at these points meets the requirements")
+    if len(first) < enough:
+        return st.sampled_from(first)
+    return st.binary(min_size=256, max_size=256).map(listing.rule_chooser(x, outliers, symmetric))
 
 
 def separable_families(

@@ -72,6 +72,9 @@ class Design(Displayed):
             f"{bracket_text(self.lower, self.upper)} times the least squared loss{ending}"
         )
 
+    def __bool__(self) -> bool:
+        raise TypeError("a design has a verdict, not a truth value: use .verdict or .rule")
+
     def __str__(self) -> str:
         lines = [self.headline]
         if names := self.builtins:

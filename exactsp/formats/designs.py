@@ -15,7 +15,10 @@ def design_body(answer: Design) -> dict[str, Any]:
 
 def design_source(answer: Design) -> str:
     """A module in which the mechanism is `rule`."""
-    about = f"{answer.headline}. It is for the points {' '.join(map(show_point, answer.x))}."
+    about = (
+        f"{answer.headline}. It is for the points {' '.join(map(show_point, answer.x))}, in this "
+        "order. With other points, or the rows in another order, that ratio does not hold."
+    )
     comment = textwrap.fill(about, 100, initial_indent="# ", subsequent_indent="# ")
     patterns = "".join(f'        "{pattern}",\n' for pattern in answer.patterns or ())
     rule = f"rule = sign_rule(\n    [\n{patterns}    ]\n)"

@@ -14,7 +14,7 @@ from exactsp.core.data import Hyperplane, Points, Sets
 from exactsp.core.errors import InputError, require_extra
 from exactsp.core.files import PathLike, require_writable, write_file
 from exactsp.core.results import AgentAudit, Fit, Result
-from exactsp.core.witnesses import Manipulation, Outputs, Overlap, Separation
+from exactsp.core.witnesses import Assignment, Manipulation, Outputs, Overlap, Separation
 
 Drawable = Result | Fit | Efficiency
 
@@ -37,9 +37,9 @@ def plot_format(path: PathLike) -> str:
 def can_draw(answer: Drawable) -> bool:
     if isinstance(answer, Efficiency):
         return answer.witness is not None
-    return (
-        isinstance(answer, Fit) or bool(answer.agents) or not isinstance(answer.witness, str | None)
-    )
+    if isinstance(answer, Result):
+        return bool(answer.agents) or not isinstance(answer.witness, str | Assignment | None)
+    return isinstance(answer, Fit)
 
 
 def plot(answer: Drawable, path: PathLike | None = None) -> Any:

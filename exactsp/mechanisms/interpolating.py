@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import islice
 from typing import Any
 
-from exactsp.core.data import Points, outcome
+from exactsp.core.data import Points, Sets, outcome
 from exactsp.geometry.linalg import (
     Vector,
     design_rows,
@@ -72,6 +72,9 @@ class InterpolatingRule(ImplicitRule):
 
 class RankRule(InterpolatingRule):
     """In each of some sets, the residual of a given rank is zero. Some may count negated."""
+
+    #: The groups that the agents fall into.
+    sets: Sets
 
     @property
     @abstractmethod

@@ -27,7 +27,7 @@ from exactsp.geometry.linalg import (
 from exactsp.kernel.sign_rules import Matcher, walls, zeros_of
 from exactsp.mechanisms.base import Mechanism, Rule
 from exactsp.mechanisms.interpolating import InterpolatingRule
-from exactsp.programs.terms import Condition, Linear, all_of, any_of
+from exactsp.programs.terms import Condition, Linear, all_of, any_of, differ
 
 _MOST_SHOWN = 8
 _VALUES = {"0": 0, "+": 1, "-": -1}
@@ -104,16 +104,28 @@ class PatternRule(InterpolatingRule):
     def __init__(self, mechanism: Mechanism, x: Points, patterns: list[str]) -> None:
         super().__init__(mechanism, x)
         self.patterns = patterns
-        by_zeros = defaultdict(list)
-        for pattern in patterns:
+
+    @cached_property
+    def _by_basis(self) -> dict[tuple[int, ...], list[str]]:
+        """This refuses patterns whose zeros fix no hyperplane."""
+        by_zeros, by_basis = defaultdict(list), defaultdict[tuple[int, ...], list[str]](list)
+        for pattern in self.patterns:
             by_zeros[zeros_of(pattern)].append(pattern)
-        self._by_basis: dict[tuple[int, ...], list[str]] = defaultdict(list)
         for zeros, group in by_zeros.items():
             held = [self.rows[i] for i in zeros]
             if tilts := null_space(held, self.unknowns):
                 cause = f", since the zeros of {quoted(group[0])} do not fix a hyperplane"
                 raise _refusal(self._tilted(group[0], tilts[0]), cause)
-            self._by_basis[tuple(zeros[k] for k in independent(held))] += group
+            by_basis[tuple(zeros[k] for k in independent(held))] += group
+        return by_basis
+
+    def ill_defined(
+        self, y: Sequence[Linear], a: Sequence[Linear], b: Sequence[Linear]
+    ) -> tuple[Condition, str]:
+        try:
+            return super().ill_defined(y, a, b)
+        except DesignError:  # then some profile has two outputs
+            return differ(a, b) & self.conditions(y, a) & self.conditions(y, b), ""
 
     def _tilted(self, pattern: str, tilt: Vector) -> Outputs:
         """Reports far enough from 0 that a tilt about the pattern's zeros keeps all their signs."""
@@ -125,6 +137,7 @@ class PatternRule(InterpolatingRule):
 
     def flaw(self, full: list[str]) -> Outputs | None:
         """Reports with no output or two, if any. `full` are the patterns with d + 1 zeros."""
+        self.bases()  # which must be independent before there are walls
         for y in self._suspects(full):
             distinct = list(map(list, dict.fromkeys(map(tuple, self._outputs(y)))))
             if len(distinct) != 1:

@@ -80,7 +80,8 @@ def test_bad_input(patterns, points, why):
 def test_well_defined_says_yes_and_no():
     assert prove(sign_rule("0+0 00+"), "0 1 3", "well-defined").holds
     assert prove(sign_rule("0+0"), "0 1 3", "well-defined").witness.hyperplanes == ()
-    assert len(prove(sign_rule("0+0 0-0 00+"), "0 1 3", "well-defined").witness.hyperplanes) == 2
+    for patterns in ("0+0 0-0 00+", "0++"):
+        assert len(prove(sign_rule(patterns), "0 1 3", "well-defined").witness.hyperplanes) == 2
 
 
 @pytest.fixture(scope="module")

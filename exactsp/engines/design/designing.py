@@ -79,8 +79,12 @@ def _counts(asked: Design) -> Iterator[Design]:
 def _designs(asked: Design, keep: bool) -> Iterator[Design]:
     """Runs in the child process. Each answer improves on the one before."""
     x, answer = asked.x, replace(asked, lower=_shortened(leverage_bound(asked.x)))
+    yield answer
     found = Optimum(x, asked.outliers, asked.symmetric)
-    if (first := found.first_rule()) is not None:
+    if (first := found.first_rule()) is None:
+        if (first := found.robust_rule()) is not None:
+            yield (answer := replace(answer, rule=first, reason="It is the catline."))
+    else:
         bound = general_bound({"name": "leverage_l1"}, list(map(list, x)))
         reason = "It is leverage_l1 with other tie-breaks, and the upper end is its general bound."
         upper = rounded_up(bound, Fraction(1, 10**6))
@@ -147,7 +151,8 @@ def _rivals(found: Optimum) -> Iterator[tuple[str, bool]]:
             rule = as_mechanism(name).at(x)
             exclusion = exclusion_of(rule.statement(), x)
             assert exclusion is not None
-            ranked = rule.ranked if isinstance(rule, RankRule) and found.symmetric else []
-            lopsided = any(2 * k != len(members) + 1 for members, k in ranked)
+            # With an empty middle third, the catline's last condition follows from the others.
+            ranked = rule.ranked[: len(rule.sets)] if isinstance(rule, RankRule) else []
+            lopsided = found.symmetric and any(2 * k != len(members) + 1 for members, k in ranked)
             fails = (exclusion.admits(side * v for v in y) for y in bad for side in (1, -1))
             yield name, not (lopsided or any(fails))

@@ -1,10 +1,11 @@
-"""Every equivariant GSP mechanism at some points, or one that is chosen step by step."""
+"""Every equivariant GSP mechanism at some points, or one that some bits choose."""
 
 from collections.abc import Callable, Iterator
 from typing import Any
 
+import numpy as np
+
 from exactsp.core.data import Points, as_points
-from exactsp.core.errors import InputError
 from exactsp.core.numbers import whole
 from exactsp.engines.design.obstacles import last_obstacles
 from exactsp.engines.design.outliers import outlier_obstacles
@@ -40,22 +41,16 @@ def solutions(space: PatternSpace, outliers: int, symmetric: bool) -> Iterator[A
             mechanisms.forbid(solution)
 
 
-def rule_chooser(
-    x: Points, outliers: int, symmetric: bool
-) -> Callable[[Callable[[], bool]], SignRule]:
-    """A function from choices to a mechanism. Each pattern that could go either way takes one."""
-    require_reach(x)
+def rule_chooser(x: Points, outliers: int, symmetric: bool) -> Callable[[bytes], SignRule]:
+    """A function from bits to a mechanism. They say in turn which patterns to try to include."""
     space = PatternSpace(x)
-    if next(solutions(space, outliers, symmetric), None) is None:
-        raise InputError("no equivariant GSP mechanism at these points meets the requirements")
     allowed = _allowed(space, outliers)
 
-    def chosen(choose: Callable[[], bool]) -> SignRule:
-        with Mechanisms(space, allowed, symmetric) as mechanisms:
+    def chosen(bits: bytes) -> SignRule:
+        with Mechanisms(space, allowed, symmetric) as mechanisms:  # a new one, so that it repeats
             solver = mechanisms.solver
-            for v in range(1, mechanisms.variables + 1):
-                possible = [literal for literal in (-v, v) if solver.solve([literal])]
-                solver.add_clause([possible[len(possible) == 2 and choose()]])
+            wishes = np.resize(np.unpackbits(np.frombuffer(bits, np.uint8)), solver.nof_vars())
+            solver.set_phases([v if wish else -v for v, wish in enumerate(wishes, 1)])
             return SignRule(tuple(space.written(mechanisms.solution())))
 
     return chosen

@@ -9,13 +9,14 @@ import numpy as np
 
 from exactsp.core.data import Points
 from exactsp.core.numbers import Extended
+from exactsp.engines.design.builtins import l1_patterns, rank_patterns
 from exactsp.engines.design.obstacles import Obstacle, last_obstacles
 from exactsp.engines.design.outliers import outlier_obstacles
 from exactsp.engines.design.ratios import Ratios
 from exactsp.engines.design.space import Mechanisms, PatternSpace
-from exactsp.engines.design.weighted import l1_patterns
 from exactsp.engines.efficiency.rounding import rounded_up
 from exactsp.geometry.cones import Array
+from exactsp.mechanisms.catline import CatlineRule, catline
 from exactsp.mechanisms.leverage import leverage_weights
 from exactsp.mechanisms.sign_rule import SignRule
 
@@ -51,9 +52,20 @@ class Optimum:
 
     def first_rule(self) -> SignRule | None:
         """`leverage_l1` with its ties broken equivariantly, if that meets the requirements."""
-        if self.required and last_obstacles(self.space, self.required)[self._weighted].max() >= 0:
+        return self._if_robust(self._weighted)
+
+    def robust_rule(self) -> SignRule | None:
+        """The catline, on a line and if it meets the requirements. It is seldom symmetric."""
+        if len(self.x[0]) != 1 or self.symmetric:
             return None
-        return self._rule(self._weighted)
+        return self._if_robust(rank_patterns(self.space, CatlineRule(catline, self.x).ranked))
+
+    @cached_property
+    def _barred(self) -> Array:
+        return last_obstacles(self.space, self.required) >= 0
+
+    def _if_robust(self, chosen: Array) -> SignRule | None:
+        return None if self.required and self._barred[chosen].any() else self._rule(chosen)
 
     def search(self) -> Iterator[None]:
         """Pause after each rise of `lower`. One round suffices unless floats have misled."""

@@ -56,7 +56,8 @@ def search(
         # A user's function may well divide by a difference of x.
         distinct = not chosen.is_builtin
         places = choices(sizes).flatmap(lambda n: designs(n, d, distinct))
-        where = f"generated points with d = {d} and {sizes[0]} to {sizes[-1]} agents"
+        span = f"{sizes[0]} to " * (len(sizes) > 1) + count(sizes[-1], "agent")
+        where = f"generated points with d = {d} and {span}"
     else:
         require_same_order(mechanism, points)
         x = chosen.at(as_points(points)).x

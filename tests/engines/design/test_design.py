@@ -3,7 +3,7 @@ from fractions import Fraction as F
 import numpy as np
 import pytest
 
-from exactsp import InputError, design, efficiency, sign_rules, verify
+from exactsp import InputError, catline, design, efficiency, plot, sign_rules, verify
 from exactsp.core.data import as_points
 from exactsp.engines.design import designing
 from exactsp.engines.design.obstacles import last_obstacles
@@ -84,6 +84,8 @@ def test_the_kernel_checks_unasked(points, outliers, verdict):
 def test_a_built_in_must_meet_the_requirements_to_do_as_well():
     assert design("0 1 2 3").builtins == ("leverage_l1", "tukey")
     assert "tukey" not in design("0 1 2 3", outliers=1).builtins
+    assert "catline" in design("0 0 0 1", symmetric=True).builtins
+    assert "catline" not in design("0 1 3", symmetric=True).builtins
     assert "grh" in design(2).builtins and "grh" not in design(2, symmetric=True).builtins
 
 
@@ -101,12 +103,30 @@ def answers(points, **options):
 
 
 def test_every_answer_on_the_way_is_true():
-    early, *later, last = answers("0 1 4 7")
+    _, early, *later, last = answers("0 1 4 7")
     assert early.verdict == "unknown" and "The best so far" in str(early)
     for answer in (early, *later):
         assert answer.lower <= last.lower and worst_ratio(answer.rule, answer.x) <= answer.upper
-    robust = answers(range(7), outliers=2)[0]
+    robust = answers(range(7), outliers=2)[1]
     assert robust.rule is None and robust.headline.endswith("if there is one")
+
+
+@pytest.mark.parametrize("points", ["0 1 2 3 4 5 6 30", "9 0 0 1 2 2 30 7"])
+def test_the_catline_is_the_first_robust_answer(points):
+    x = as_points(points)
+    patterns = signs.patterns_of(catline, x)
+    found = Optimum(x, signs.withstood(catline, x))
+    assert found.first_rule() is None and set(found.robust_rule().patterns) == patterns
+    assert Optimum(x, found.outliers + 1).robust_rule() is None
+    assert set(answers(points, outliers=found.outliers)[1].patterns) == patterns
+
+
+def test_a_design_is_no_truth_value_and_no_picture():
+    found = design("0 1")
+    with pytest.raises(TypeError, match="verdict"):
+        bool(found)
+    with pytest.raises(InputError, match="no witness"):
+        plot(found)
 
 
 def test_floats_decide_nothing(monkeypatch):

@@ -1,10 +1,12 @@
 from itertools import islice
+from random import Random
 
 import pytest
 from hypothesis import find, given, settings
 
 from exactsp import InputError, sign_rules, strategies
 from exactsp.core.data import as_points
+from exactsp.engines.design.listing import rule_chooser
 from exactsp.kernel.sign_rules import opposite
 from proofs_checks.support import signs
 
@@ -62,6 +64,13 @@ def test_the_strategy_reaches_every_rule_and_no_other():
     seen = set()
     given(strategies.sign_rules("0 1 3"))(lambda rule: seen.add(rule))()
     assert seen == set(sign_rules("0 1 3"))
+
+
+def test_among_many_the_draws_differ_and_repeat():
+    chosen, random = rule_chooser(as_points(range(5)), 0, False), Random(0)
+    draws = {bits: chosen(bits) for bits in (random.randbytes(256) for _ in range(40))}
+    assert len(set(draws.values())) > 25 and all(chosen(bits) == draws[bits] for bits in draws)
+    assert find(strategies.sign_rules(range(5)), lambda rule: rule(range(5), [0, 0, 9, 0, 0])[1])
 
 
 @settings(max_examples=10)

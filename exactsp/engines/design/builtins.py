@@ -1,4 +1,4 @@
-"""The patterns of L1 regression with given weights, whose ties are broken by the weights too."""
+"""The patterns of built-ins, by their numbers. They are the first answers of a search."""
 
 from collections.abc import Sequence
 
@@ -7,10 +7,11 @@ import numpy as np
 from exactsp.engines.design.space import PatternSpace
 from exactsp.geometry.cones import Array
 from exactsp.geometry.linalg import design_rows, matrix
+from exactsp.kernel.mechanisms import Ranked
 
 
 def l1_patterns(space: PatternSpace, weights: Sequence[int]) -> Array:
-    """Their numbers. Each weight is raised by a vanishing amount, and by far less than the last.
+    """Of weighted L1. To break ties, each weight is raised a little, and far less than the last.
 
     A vertex is optimal if no agent on it is pulled by the others with more than her own weight.
     """
@@ -26,3 +27,15 @@ def l1_patterns(space: PatternSpace, weights: Sequence[int]) -> Array:
             totals = np.concatenate([totals - pulls[i], totals + pulls[i]])
         optimal.append((abs(totals) < sum(pulls[i] for i in basis)).all(axis=1))
     return np.flatnonzero(np.concatenate(optimal))
+
+
+def rank_patterns(space: PatternSpace, ranked: Sequence[Ranked]) -> Array:
+    """Of a rule that puts the residual of a given rank at 0, in each of some sets."""
+    signs, met = 2 * (np.arange(1 << space.free)[:, None] >> np.arange(space.free) & 1) - 1, []
+    for others in space.others:
+        fits = np.ones(len(signs), bool)
+        for members, k in ranked:
+            sides = signs * np.array([members.get(i, 0) for i in others], int)
+            fits &= ((sides < 0).sum(axis=1) < k) & ((sides > 0).sum(axis=1) <= len(members) - k)
+        met.append(fits)
+    return np.flatnonzero(np.concatenate(met))
