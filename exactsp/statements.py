@@ -65,7 +65,11 @@ def _marking(kind: str, misplaced: tuple[Any, ...], variables: dict[str, Any]) -
             from exactsp.commands.check import check, decide
 
             seconds = (check.__kwdefaults__ or {})["timeout"]
-            if not (result := decide(statement(*arguments, **options), seconds)).holds:
+            try:
+                result = decide(statement(*arguments, **options), seconds)
+            except InputError as error:
+                raise error.with_traceback(None) from None  # pytest would print our own frames
+            if not result.holds:
                 raise AssertionError(str(result))
             return None
 

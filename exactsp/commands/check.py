@@ -51,18 +51,17 @@ def decide(statement: Statement, seconds: float, certificate: bool = False) -> R
     from exactsp.engines.check.theorems import Theorem
 
     z3.main_ctx()  # made once here, rather than in every child
-    if not __debug__ and not statement.is_ratio:
-        raise InputError(
-            f"{statement.name} cannot be checked under python -O, which drops assertions"
-        )
     question = (Ratio if statement.is_ratio else Theorem)(statement, seconds, wanted(certificate))
+    question.cases[0].require_assertions()
     answer, cut = last_answer(question.answers, seconds)
     result, number = answer or (question.result("unknown"), 0)
     if isinstance(witness := result.witness, Assignment):  # the finite values stayed here
         values = witness.values | question.cases[number].finite
         witness = replace(witness, values={name: values[name] for name in statement.variables})
-    said = "--timeout" in result.reason and "--timeout" in cut
-    reason = result.reason if said else f"{result.reason} {cut}".strip()
+    is_exact = getattr(result, "lower", None) == getattr(result, "upper", None)
+    is_final = result.verdict != "unknown" and is_exact and not certificate
+    needless = "--timeout" in cut and (is_final or "--timeout" in result.reason)
+    reason = result.reason if needless else f"{result.reason} {cut}".strip()
     return replace(result, witness=witness, reason=reason)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice, product
-from types import FunctionType, GeneratorType
+from types import FunctionType
 from typing import Any
 
 from exactsp.core.errors import InputError, printable, quoted
@@ -44,8 +44,9 @@ class Unmet(BaseException):
 
 def assume(condition: Any) -> bool:
     """Leave out of a statement's scope the values at which the condition is false."""
-    if isinstance(condition, GeneratorType):
-        raise InputError("assume was given a generator, which is true; write all(...)")
+    items = condition if type(condition) in (list, tuple) else ()
+    if hasattr(type(condition), "__next__") or bool in map(type, items):
+        raise InputError("assume takes one condition; for several, write all(...)")
     if not condition:
         raise Unmet("an assumption is false, outside any check of a @theorem or a @ratio")
     return True

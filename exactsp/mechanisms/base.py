@@ -42,7 +42,7 @@ class Mechanism(ABC):
     def __call__(self, /, *arguments: Any, **options: Any) -> Any:
         if len(arguments) == 2 and not options:
             require_same_order(self, *arguments)
-            x = as_points(arguments[0])
+            x = _points(arguments[0])
             return self.at(x)(_reports(arguments[1], x))
         known = [field.name for field in fields(self)]
         if (arguments or options) and not known:
@@ -97,6 +97,13 @@ class Mechanism(ABC):
         given = [f for f in fields(self) if getattr(self, f.name) != f.default]
         options = ", ".join(f"{f.name}={literal(getattr(self, f.name))}" for f in given)
         return f"{self.name}({options})" if options else self.name
+
+
+def _points(given: Any) -> Points:
+    rows = given if ACTIVE.get() and type(given) in (list, tuple) else ()
+    if run := run_of(v for row in rows for v in (row if type(row) in (list, tuple) else [row])):
+        run.refuse("gives a built-in points that vary; fix them, or write the rule out")
+    return as_points(given)
 
 
 def _reports(given: Any, x: Points) -> Sequence[Any]:

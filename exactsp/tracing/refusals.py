@@ -10,6 +10,7 @@ from exactsp.core.source import user_line
 LOTTERY = (
     "only a deterministic mechanism can be checked, and a lottery cannot be judged by seeding it"
 )
+ALWAYS_TRUE = "tests a collection or a function, which is true whatever it holds; write all(...)"
 
 
 class Untraceable(BaseException):

@@ -28,7 +28,7 @@ def hunt(seed):
     try:
         program = traced(function, n)
     except Untraceable as cause:
-        outside = "Loose", "left_over", "groupby", "Reversed", "with a float", "not a Fraction"
+        outside = "Loose", "left_over", "groupby", "Reversed", "with a float", "always a Fraction"
         assert any(word in f"{source} {cause}" for word in outside), (source, cause)
         return False
     escape = function.__globals__["escape"]

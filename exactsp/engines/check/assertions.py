@@ -12,23 +12,34 @@ from types import CodeType, FrameType
 from typing import Any
 
 from exactsp.core.source import is_installed, is_ours, is_standard
+from exactsp.tracing.source.syntax import is_always_true
 
 
 @functools.lru_cache(maxsize=1024)
-def _asserting_lines(code: CodeType, *_: object) -> set[int | None]:
-    """The lines that run only if an `assert` does. So not that of `if rare: assert ...`."""
+def _asserting_lines(code: CodeType, *_: object) -> dict[int | None, bool]:
+    """The lines that run only if an `assert` does, and for each whether it can fail.
+
+    So not that of `if rare: assert ...`.
+    """
     nodes = _nodes(code.co_filename)
     guarded = {node.lineno for node in nodes if isinstance(node, ast.If | ast.For | ast.While)}
-    lines: set[int | None] = {
-        line
+    lines: dict[int | None, bool] = {
+        line: not is_always_true(node.test)
         for node in nodes
         if isinstance(node, ast.Assert)
         for line in range(node.lineno, (node.end_lineno or node.lineno) + 1)
     }
     for step in () if nodes else dis.get_instructions(code):  # with no source
         if step.opname == "LOAD_ASSERTION_ERROR" or "AssertionError" in step.argrepr:
-            lines.add(step.positions and step.positions.lineno)
-    return lines - guarded
+            lines[step.positions and step.positions.lineno] = True
+    return {line: can_fail for line, can_fail in lines.items() if line not in guarded}
+
+
+def has_assertion(code: CodeType | None) -> bool:
+    """Whether its source has one, though `python -O` has dropped it."""
+    nodes = _nodes(code.co_filename) if code else []
+    named = (n for n in nodes if isinstance(n, ast.FunctionDef) and code and n.name == code.co_name)
+    return any(isinstance(part, ast.Assert) for node in named for part in ast.walk(node))
 
 
 def _nodes(file: str) -> list[ast.AST]:
@@ -42,7 +53,8 @@ def _nodes(file: str) -> list[ast.AST]:
 def noting_assertions(home: str) -> Iterator[list[bool]]:
     """The list gains an item when an assertion is reached in `home`, or in another user's file.
 
-    It loses those from inside a function that returns a value, such as a mechanism's own checks.
+    The item says whether it could fail. The list loses those from inside a function that returns a
+    value, such as a mechanism's own checks.
     """
     reached: list[bool] = []
     #: For each call under way, how many had been reached when it began.
@@ -58,8 +70,10 @@ def noting_assertions(home: str) -> Iterator[list[bool]]:
             count, is_loop = earlier.pop(), code.co_name.endswith(("comp>", "genexpr>"))
             if value is not None and not is_loop:
                 del reached[count:]
-        elif frame.f_lineno in _asserting_lines(code, code.co_filename, code.co_linetable):
-            reached.append(True)
+        elif frame.f_lineno in (
+            lines := _asserting_lines(code, code.co_filename, code.co_linetable)
+        ):
+            reached.append(lines[frame.f_lineno])
         return notice
 
     previous = sys.gettrace()

@@ -14,9 +14,9 @@ from exactsp.core.errors import InputError, MechanismError, printable
 from exactsp.core.numbers import Extended, as_rational, readable
 from exactsp.core.statements import Statement, Unmet, assignments, in_python
 from exactsp.core.witnesses import Assignment
-from exactsp.engines.check.assertions import explained, noting_assertions
+from exactsp.engines.check.assertions import explained, has_assertion, noting_assertions
 from exactsp.mechanisms.function import describe_exception
-from exactsp.tracing.refusals import Untraceable
+from exactsp.tracing.refusals import ALWAYS_TRUE, Untraceable
 from exactsp.tracing.values.run import ACTIVE
 from exactsp.tracing.values.traced import cast, exact, is_number, is_traced
 
@@ -80,6 +80,11 @@ class Case:
         function = self.statement.function
         return getattr(inspect.unwrap(getattr(function, "func", function)), "__code__", None)
 
+    def require_assertions(self) -> None:
+        if not __debug__ and (not self.statement.is_ratio or has_assertion(self._code)):
+            name = self.statement.name
+            raise InputError(f"{name} cannot be checked under python -O, which drops assertions")
+
     def __call__(self, numbers: Sequence[Any]) -> list[Any]:
         """1, and then the cost and the least, or for a theorem whether it reached an assertion.
 
@@ -103,6 +108,8 @@ class Case:
             raise
         except BaseException as error:
             raise Raised(self, numbers, error) from None
+        if run and not all(reached or ()):
+            raise Untraceable(f"an assertion {ALWAYS_TRUE}")
         outputs = self._checked(numbers, answer)
         return [Fraction(1), *(outputs if reached is None else [Fraction(bool(reached))])]
 

@@ -36,6 +36,7 @@ Answer = tuple[Result, int]
 _FIRST_SAMPLES, _SAMPLES = 28, 1400
 #: z3's steps on a formula before symmetry is sought.
 _DIRECT = 300_000
+_NESTED = "Its branches nest too deeply. If they are on a count, make that a finite variable."
 _FLOATS = "It fails on some values, but it computes in floats, so rounding may be the cause."
 
 
@@ -84,6 +85,8 @@ class Question(ABC):
             yield from self._answers()
         except Raised as raised:
             yield from self._failed(raised)
+        except RecursionError:
+            yield self.result("unknown", _NESTED), 0
         except InvalidError as error:
             yield self.result("unknown", f"The kernel rejected the evidence: {error}."), 0
 

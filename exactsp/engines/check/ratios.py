@@ -28,6 +28,8 @@ from exactsp.programs.terms import Condition, Linear, differ
 
 #: A polynomial ratio's bracket is narrowed to this share of its size, within these sizes.
 _WIDTH, _SMALLEST, _LARGEST = Fraction(1, 10**6), Fraction(1, 10**12), 10**60
+#: How many simpler lines are tried, at each of three stages.
+_TRIES = 150
 
 _NO_REPLAY = "z3's values did not replay on the real function."
 
@@ -178,15 +180,17 @@ class Ratio(Question):
                         raise Undecided("No rational values were found to meet its assumptions.")
         if not self._record:
             raise self.vacuous()
-        low, halve = self._record.ratio, False
+        low, halve, modest = self._record.ratio, False, self._record
         while isinstance(low, Fraction):
             high = self._upper
             if isinstance(high, Fraction) and high - low <= _WIDTH * max(_SMALLEST, abs(high)):
                 if self._record.ratio < low - (high - low):
                     raise Undecided("No rational values were found near the upper end.")
                 return
+            modest = self._record if modest.ratio < 1000 else modest
             if high is None and low > _LARGEST:
-                raise Undecided("It may be unbounded.")
+                self._record = modest  # whose values can still be read
+                raise Undecided("It may be unbounded: z3 finds values that take it past 10^60.")
             halfway = (low + high) / 2 if isinstance(high, Fraction) else low * low + 2
             bound = halfway if halve else _simplest(low, high or math.inf)
             if self._exceeded(bound):
@@ -238,7 +242,13 @@ class Ratio(Question):
         self, case: Case, ratio: Extended, base: Numbers, direction: Numbers, limit: Extended
     ) -> None:
         n = len(base)
-        small = shrunk(base + direction, lambda v: _limit(case, v[:n], v[n:], limit) == ratio)
+
+        def shows(base: Numbers, direction: Numbers) -> bool:
+            return _limit(case, base, direction, limit) == ratio
+
+        direction = shrunk(direction, lambda v: shows(base, v), _TRIES)
+        base = shrunk(base, lambda v: shows(v, direction), _TRIES)
+        small = shrunk(base + direction, lambda v: shows(v[:n], v[n:]), _TRIES)
         if self._is_affine(case, small[:n], small[n:], limit):
             self._record = Record(
                 ratio, case, _along(small[:n], small[n:], 1), (small[:n], small[n:], limit)

@@ -28,7 +28,13 @@ def samples(statement: Statement, count: int, tame: bool = False) -> Iterator[Nu
         return Fraction(k, divisor)
 
     for k in range(count if domains else 1):
-        rows = ([draw(d, *scales[k % len(scales)]) for _ in range(d.size or 1)] for d in domains)
+        rows = [[draw(d, *scales[k % len(scales)]) for _ in range(d.size or 1)] for d in domains]
+        if k % 4 == 3:  # shares, which a statement may assume to sum to 1
+            shares = (d.size and d.low == 0 and d.high >= 1 for d in domains)
+            rows = [
+                [v / sum(row) for v in row] if are and any(row) else row
+                for row, are in zip(rows, shares, strict=True)
+            ]
         yield tuple(v for row in rows for v in (sorted(row) if random.random() < 0.4 else row))
 
 
@@ -37,15 +43,16 @@ def weight(numbers: Numbers) -> tuple[int, ...]:
     return size(numbers, numbers)
 
 
-def shrunk(numbers: Numbers, shows: Callable[[Numbers], object]) -> Numbers:
-    """Values that still show it, and that no single simplification makes smaller."""
-    for _ in range(2000):
+def shrunk(numbers: Numbers, shows: Callable[[Numbers], object], effort: int = 20_000) -> Numbers:
+    """Values that still show it, and that no simplification makes smaller, given the tries."""
+    tries = iter(range(effort))
+    while True:
         least = weight(numbers)
         smaller = (other for other in _neighbours(numbers) if weight(other) < least)
-        if (found := next((other for other in smaller if shows(other)), None)) is None:
-            break
+        allowed = (other for other, _ in zip(smaller, tries, strict=False))
+        if (found := next(filter(shows, allowed), None)) is None:
+            return numbers
         numbers = found
-    return numbers
 
 
 def _neighbours(numbers: Numbers) -> Iterator[Numbers]:

@@ -21,8 +21,10 @@ class Theorem(Question):
             run = self.encoded(case)
             self.rule_out(case, run.conditions & run.faulty)
         if not self._somewhere(_ASSERTED):
-            reached = self._somewhere(_ASSUMED)
-            raise self.vacuous("reaches no assertion") if reached else self.vacuous()
+            if not self._somewhere(_ASSUMED):
+                raise self.vacuous()
+            by_paths = any(program.basis == "paths" for program in self.programs)
+            raise self.vacuous("reaches no assertion" + " on a line of its own" * by_paths)
         yield from self.proved(self.result("proved"))
 
     def _somewhere(self, output: int) -> bool:

@@ -13,7 +13,7 @@ from functools import lru_cache, partial
 from typing import Any
 
 from exactsp.core.source import line_name
-from exactsp.tracing.refusals import Untraceable
+from exactsp.tracing.refusals import ALWAYS_TRUE, Untraceable
 from exactsp.tracing.source.access import attribute, by_key, set_attribute
 from exactsp.tracing.source.conditions import conditional
 from exactsp.tracing.source.iteration import (
@@ -29,7 +29,7 @@ from exactsp.tracing.source.machine import DICTS, UNBOUND, Machine, Scope
 from exactsp.tracing.source.merging import Either, shapes_of
 from exactsp.tracing.source.native import Closure, compact, distribute, native
 from exactsp.tracing.source.operators import BINARY, boolean, identical, operate, truth
-from exactsp.tracing.source.syntax import Definition, Signature, bound_name, targets
+from exactsp.tracing.source.syntax import Definition, Signature, bound_name, is_always_true, targets
 from exactsp.tracing.source.text import shown
 
 _NODES = "Add Sub Mult Div FloorDiv Mod Pow MatMult BitAnd BitOr BitXor LShift RShift"
@@ -49,11 +49,6 @@ def _operator(node: ast.AST, prefix: str = "") -> Any:
 
 def _not(m: Machine, value: Any) -> Any:
     return boolean(m, conditional(truth(m, value), False, True))
-
-
-def _is_always_true(test: ast.expr) -> bool:
-    whole = isinstance(test, ast.ListComp) and not any(loop.ifs for loop in test.generators)
-    return whole or isinstance(test, ast.GeneratorExp) or bool(getattr(test, "elts", None))
 
 
 def _nothing() -> None:
@@ -202,8 +197,8 @@ class Frame:
             case ast.Break() | ast.Continue():
                 m.exit(loop[type(node) is ast.Continue])
             case ast.Assert(test) if __debug__:
-                if m.asserted and _is_always_true(test):
-                    m.run.refuse("asserts a collection, which is true; write all(...)", Untraceable)
+                if m.asserted and is_always_true(test):
+                    m.run.refuse(ALWAYS_TRUE, Untraceable)
                 if m.asserted and not (type(m.asserted[0]) is int and m.asserted[0]):
                     m.write(m.asserted, [1])
                 m.branch(truth(m, value(test)), _nothing, m.fault)

@@ -9,7 +9,7 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-from exactsp.tracing.refusals import Unlisted
+from exactsp.tracing.refusals import ALWAYS_TRUE, Unlisted, Untraceable
 from exactsp.tracing.source.conditions import Condition, first_of, has_sign
 from exactsp.tracing.source.iteration import Stream, users_method
 from exactsp.tracing.source.machine import DICTS, Machine, is_array
@@ -33,6 +33,7 @@ from exactsp.tracing.source.native import (
     is_symbolic,
     native,
     parts,
+    settled,
 )
 from exactsp.tracing.source.text import shown
 from exactsp.tracing.state.inventory import is_generated
@@ -81,6 +82,8 @@ def truth(m: Machine, value: Any) -> Condition:
         return True in there or first_of(there, [True] * len(there), False)
     if users_method(m, value, "__bool__") or users_method(m, value, "__len__"):
         m.run.refuse("asks for the truth of an object of its own; test one of its fields")
+    if kind is Stream and m.asserted:
+        m.run.refuse(ALWAYS_TRUE, Untraceable)
     silent = id(value) in m.instances and not special_methods(kind) & {"__bool__", "__len__"}
     return silent or kind in (Closure, Stream) or truth(m, native(m, bool, value))
 
@@ -179,6 +182,8 @@ def _on_numbers(m: Machine, real: Any, *operands: Any) -> Any:
         exactly = not floats and (real is not operator.truediv or {Fraction} in kinds)
     curved = is_traced(b) and (real is operator.truediv or (real is operator.mul and is_traced(a)))
     few = [split(m, value) for value in operands] if curved or not exactly else []
+    if curved and real is operator.mul and _are_related(few, a, b):
+        return operate(m, real, *(settled(m, value, False) for value in operands))
     if few and type(few[-1]) is Either:
         return m.each(few[-1], partial(operate, m, real, *operands[:-1]))
     if few and type(few[0]) is Either:
@@ -190,6 +195,12 @@ def _on_numbers(m: Machine, real: Any, *operands: Any) -> Any:
             m.branch(truth(m, b), lambda: None, m.fault)
         return combined(m.run, real, a, b, nonzero=True)
     return real(*operands)  # which refuses, in its own words
+
+
+def _are_related(options: list[Any], a: Any, b: Any) -> bool:
+    """As the counts k and n - k are. Merged, they would seem to take every pair of values."""
+    are_counts = all(type(value) is Either and value.options[2:] for value in options)
+    return are_counts and a._term.terms.keys() == b._term.terms.keys()
 
 
 def relation(m: Machine, real: Any, a: Any, b: Any) -> tuple[Condition, Any]:

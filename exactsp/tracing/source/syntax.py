@@ -175,3 +175,19 @@ class Signature:
         function = types.FunctionType(self._code, {}, None, defaults)
         function.__kwdefaults__ = keyword_defaults
         return function
+
+
+def is_always_true(test: ast.expr) -> bool:
+    """Whether an assertion's test is a collection or a function, and so most likely a slip."""
+    match test:
+        case ast.ListComp(_, loops):
+            return not any(loop.ifs for loop in loops)
+        case ast.Tuple(items) | ast.List(items) | ast.Set(items):
+            return bool(items)
+        case ast.Call(ast.Name("all" | "any"), [ast.GeneratorExp(item) | ast.ListComp(item)]):
+            return is_always_true(item)
+        case ast.Call(ast.Attribute(ast.Name("np" | "numpy"), "all" | "any"), [items]):
+            return isinstance(items, ast.GeneratorExp)  # which NumPy does not draw on
+        case ast.Call(ast.Name("map" | "filter" | "zip")) | ast.Attribute(_, "all" | "any"):
+            return True
+    return isinstance(test, ast.GeneratorExp | ast.Lambda)

@@ -31,12 +31,12 @@ LINEAR = {
     operator.truediv: Ledger.quotient,
 }
 
-UNSURE = "uses a value that is not a Fraction on all reports; write constants as Fractions"
+UNSURE = "uses a value that is not always a Fraction; write constants as Fractions"
 _WHOLE = ", or makes another kind of number from it, as Fraction(v) does; use it as it is"
 _POWER = "takes a power with a report; to compare sizes, use abs"
 #: The greatest exponent of a variable.
 _DEGREE = 64
-_ROUNDING = "rounds a report; compare it with thresholds instead"
+_ROUNDING = "rounds a report, as int, // and % do; compare it with thresholds instead"
 
 
 def _refusal(cause: str, kind: type[Stuck] = Stuck) -> Any:

@@ -85,7 +85,7 @@ def test_an_irrational_supremum_is_bracketed_and_an_unbounded_polynomial_is_unkn
     assert (2 * result.lower - 1) ** 2 < 2 < (2 * result.upper - 1) ** 2
     assert result.upper - result.lower < F(2, 10**6) and "no certificate" in result.reason
     result = check(ratio(a=reals(low=0))(lambda a: (a * a, a + 1)))
-    assert result.verdict == "unknown" and result.upper is None and result.lower > 10**12
+    assert result.verdict == "unknown" and result.upper is None and 1000 < result.lower < 10**12
     assert check(ratio(a=reals())(lambda a: ((a > 0) / 3, 1))).verdict == "unknown"
 
 

@@ -142,6 +142,11 @@ def assumes_a_generator(a):
     assert a == a
 
 
+def assumes_a_list(a):
+    assume([v > 0 for v in [a, -a]])
+    assert a == a
+
+
 def returns(a):
     assert a == a
     return a > 0
@@ -165,6 +170,7 @@ def looks_up(a):
         (reached_only_outside, "reaches no assertion"),
         (only_the_mechanism_asserts, "reaches no assertion"),
         (assumes_a_generator, "write all"),
+        (assumes_a_list, "write all"),
         (returns, "returned a value"),
         (divides, r"raised ZeroDivisionError .* with a = 1234/77"),
         (looks_up, r"raised IndexError .* with a = 100000000000000000000"),
@@ -251,10 +257,6 @@ def sum_of_tenths(y):
     assert sum([1 / 10, 2 / 10]) == F(3, 10)
 
 
-def forgets_all(y):
-    assert (v > 0 for v in y)
-
-
 def rounds_harmlessly(y):
     assert math.ceil(len(y) / 7) == 1 and 7 / 3 > 2 and max(y[0], 0.1) >= 0.1
 
@@ -264,14 +266,77 @@ def rounds_harmlessly(y):
     [
         (share_below_two_thirds, "compute Fraction("),
         (sum_of_tenths, "rounding may be the cause"),
-        (forgets_all, "write all(...)"),
         (rounds_harmlessly, "read from its source"),
     ],
 )
-def test_neither_rounding_nor_a_slip_decides(function, cause):
+def test_rounding_does_not_decide(function, cause):
     result = check(theorem(y=reals(3))(function))
     assert result.verdict == ("proved" if function is rounds_harmlessly else "unknown")
     assert cause in result.reason
+
+
+def forgets_all(a):
+    assert (v > 0 for v in a)
+
+
+def nests_a_list(a):
+    assert all([u > v for u in a] for v in a)
+
+
+def gives_numpy_a_generator(a):
+    assert np.all(v > 0 for v in a)
+
+
+def forgets_to_call(a):
+    assert (np.array(a) > 0).all
+
+
+@ROUTES
+@pytest.mark.parametrize(
+    "function", [forgets_all, nests_a_list, gives_numpy_a_generator, forgets_to_call]
+)
+def test_an_assertion_that_cannot_fail_proves_nothing(function, route):
+    result = check(theorem(a=reals(2))(route(function)))
+    assert result.verdict == "unknown" and "write all(...)" in result.reason
+
+
+def test_nor_does_a_helper_that_returns_a_generator():
+    @theorem(y=reals(2))
+    def envy_free(y):
+        def content(own):
+            return (own >= v for v in y)
+
+        assert all(map(content, y))
+
+    assert "write all(...)" in check(envy_free).reason
+
+
+@pytest.mark.parametrize(("least", "verdict"), [(F(1, 2), "proved"), (F(51, 100), "refuted")])
+def test_odds_that_multiply_a_count_by_the_rest(least, verdict):
+    @theorem(y=reals(6))
+    def spread(y):
+        low = sum(v <= 0 for v in y)
+        high = 6 - low
+        assert F(low**2 + high**2, low**2 + high**2 + 2 * low * high) >= least
+
+    assert check(spread).verdict == verdict
+
+
+def test_a_sort_whose_direction_varies():
+    @theorem(y=reals(3))
+    def outward(y):
+        first = sorted(y, reverse=sum(y) > 0)[0]
+        assert first == (max(y) if sum(y) > 0 else min(y))
+
+    assert check(outward).basis == "source"
+
+
+def test_a_built_in_needs_fixed_points():
+    @theorem(x=reals(2))
+    def flat(x):
+        assert l1(x, [0, 0]) == (0, 0)
+
+    assert "write the rule out" in check(flat).reason
 
 
 def test_chance_is_never_proved():
@@ -360,8 +425,9 @@ def test_a_statement_that_cannot_be_read_is_an_error(state, cause):
         state()
 
 
-def test_under_python_o_nothing_passes(tmp_path):
-    source = "from exactsp import *\n@theorem(a=reals())\ndef false(a):\n    assert a\nfalse()"
+@pytest.mark.parametrize(("kind", "end"), [("theorem", "pass"), ("ratio", "return 1, 1")])
+def test_under_python_o_nothing_passes(kind, end, tmp_path):
+    source = f"from exactsp import *\n@{kind}(a=reals())\ndef f(a):\n assert a\n {end}\nf()"
     (tmp_path / "false.py").write_text(source)
     done = subprocess.run([sys.executable, "-O", tmp_path / "false.py"], capture_output=True)
     assert done.returncode and b"python -O" in done.stderr

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from exactsp.core.statements import assume
+from exactsp.tracing.refusals import ALWAYS_TRUE
 from exactsp.tracing.source import operators
 from exactsp.tracing.source.iteration import Stream, collect
 from exactsp.tracing.source.machine import Machine
@@ -27,10 +28,18 @@ stands_for(pow)(lambda m, _, base, exponent, /: operate(m, operator.pow, base, e
 def _assume(m: Machine, real: Any, condition: Any) -> bool:
     if not m.ledger.polynomial:
         m.run.refuse("calls assume, which belongs in a @theorem or a @ratio; use assert")
-    if type(condition) is Stream:
-        m.fault()
+    if any(map(_is_several, parts(m, condition))):
+        m.run.refuse(ALWAYS_TRUE)  # the real function says whether that is an error
     m.assume(truth(m, condition))
     return True
+
+
+def _is_several(value: Any) -> bool:
+    """Whether it may be an iterator, or a list of conditions."""
+    if type(value) in (list, tuple):
+        items = (item.item if type(item) is Maybe else item for item in value)
+        return any(type(v := solid(item)) is Either or bool in types_of(v) for item in items)
+    return type(value) is Stream or hasattr(type(value), "__next__")
 
 
 @stands_for(sum)

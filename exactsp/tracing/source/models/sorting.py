@@ -18,7 +18,7 @@ from exactsp.tracing.source.iteration import collect
 from exactsp.tracing.source.machine import Machine, alike
 from exactsp.tracing.source.merging import Choice, Either, Maybe, Unknown, is_record, join, solid
 from exactsp.tracing.source.models import members, prelude, stands_for
-from exactsp.tracing.source.native import compact, is_symbolic, native, on_reports
+from exactsp.tracing.source.native import compact, is_symbolic, native, on_reports, settled
 from exactsp.tracing.source.operators import compared_fields, relation
 from exactsp.tracing.values.run import BELOW, EQUAL
 from exactsp.tracing.values.selection import is_infinite, is_ordered, ranked
@@ -156,7 +156,8 @@ def _first(keys: list[Any], down: bool) -> int:
 
 @stands_for(sorted)
 def sort(m: Machine, _: Any, iterable: Any, /, *, key: Any = None, reverse: Any = False) -> Any:
-    items, down = compact(m, collect(m, iterable)), bool(operator.index(reverse))
+    items = compact(m, collect(m, iterable))
+    down = bool(operator.index(settled(m, reverse, False)))
     keys = items if key is None else [m.call(key, item) for item in items]
     if len(items) < 2:
         return items
