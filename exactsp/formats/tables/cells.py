@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from itertools import filterfalse
 
 from exactsp.formats.tables.spellings import TRUTHS, undress
 
@@ -100,10 +101,13 @@ def count_labels(cells: Sequence[str]) -> int:
     >>> count_labels(["1L", "1R", "x"]), count_labels(["7d", "14d"]), count_labels(["2K", "1M"])
     (3, 0, 0)
     """
-    suffixes = {code[1] for code in map(_CODE, cells) if code}
-    is_worded = len("".join(suffixes)) > 2 or len(suffixes) > 1
-    are_codes = "1A" in cells or (is_worded and not all(map(is_unit, suffixes)))
-    return sum(is_label(cell) or (are_codes and bool(_CODE(cell))) for cell in cells)
+    labels = sum(map(is_label, cells))
+    codes = [code[1] for code in map(_CODE, filterfalse(is_label, cells)) if code]
+    is_worded = len(set(codes)) > 1 or any(suffix[2:] for suffix in codes)
+    are_codes = (
+        "1A" in cells or len(codes) <= labels or (is_worded and not all(map(is_unit, codes)))
+    )
+    return labels + len(codes) * are_codes
 
 
 def is_name(cell: str) -> bool:

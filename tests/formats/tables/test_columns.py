@@ -76,6 +76,7 @@ def test_row_numbers_with_gaps(step, columns, read):
         "4a 4b 5a",
         "1_low 2_mid 3_high",
         "1L 1R 2L",
+        "2A north NA",
         "1Fam 1Fam Duplex",
         "1-A 1-B 2-A",
         "1960s 1970s 1980s",
