@@ -1,5 +1,6 @@
 """Public points, profiles of reports, sets of agents and hyperplanes."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -102,14 +103,16 @@ def require_same_order(*given: Any) -> None:
 
 
 def _in_step(one: Index, other: Index) -> bool:
-    """Whether their common labels come in one order. If they are as long, it is with one lag."""
-    if len(one) == len(other):
-        places = {label: k for k, label in enumerate(other)}
-        return len({k - places[label] for k, label in enumerate(one) if label in places}) < 2
-    shared = set(one) & set(other)
-    short, long = sorted(([k for k in index if k in shared] for index in (one, other)), key=len)
-    rest = iter(long)
-    return all(label in rest for label in short)
+    """Whether the labels of the shorter index come in the order of the longer, if it has them all.
+
+    Text labels that overlap only in part may differ by one lag. Numbers may overlap by chance.
+    """
+    short, long = sorted((one, other), key=len)
+    if Counter(short) <= Counter(long):
+        rest = iter(long)
+        return all(label in rest for label in short)
+    places = {label: k for k, label in enumerate(long) if isinstance(label, str)}
+    return len({k - places[label] for k, label in enumerate(short) if label in places}) < 2
 
 
 def as_agents(agents: Any, what: str) -> tuple[int, ...]:

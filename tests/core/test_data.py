@@ -115,6 +115,13 @@ def test_weights_in_another_order_with_a_label_misspelt():
         fit(exactsp.l1(rows.weight), rows.sort_values("y").rename({"e": "e "}), y="y", x="x")
 
 
+def test_indexes_that_overlap_by_chance_or_by_a_lag_go_by_position():
+    rows = WEIGHTED.set_axis([7, 2, 0, 9, 4])
+    assert str(fit(exactsp.l1(WEIGHTED.weight), rows, y="y", x="x").hyperplane) == "y = 3x"
+    series = pd.Series([1, 2, 4, 8], list("abcd"))
+    assert str(fit("l1", series.iloc[:-1], series.iloc[1:]).hyperplane) == "y = 2x"
+
+
 def test_weights_in_the_same_order():
     rows, stale = WEIGHTED.sort_values("y"), exactsp.quantile(weights=WEIGHTED.weight)
     for rule in (exactsp.l1(rows.weight), stale(weights=rows.weight.to_numpy())):

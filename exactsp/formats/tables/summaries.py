@@ -21,16 +21,8 @@ from exactsp.formats.tables.values import numbers_of
 _MEANS = ("mean", "average", "avg", "median", "mittelwert", "durchschnitt", "moyenne", "promedio")
 _WORDS = (
     *("total", "totals", "subtotal", "sum", "overall", "summe", "gesamt", "insgesamt", "somme"),
-    *(
-        "suma",
-        "totale",
-        "ergebnis",
-        "gesamtergebnis",
-        "totaal",
-        "\u03c3",
-        "\u0438\u0442\u043e\u0433\u043e",
-        "\u5408\u8ba1",
-    ),
+    *("suma", "totale", "totaal", "\u03c3", "\u0438\u0442\u043e\u0433\u043e", "\u5408\u8ba1"),
+    *("ergebnis", "gesamtergebnis"),
     *_MEANS,
 )
 _SUMMARY = re.compile(rf"(?<![^\W_])(?:{'|'.join(_WORDS)})(?![^\W_])|^all\b").search
@@ -116,15 +108,11 @@ class _Table:
         if not rounded or (word and sums):
             return sums
         # Chance often gives a mean to the nearest whole number.
-        is_named = word and (
-            self.words[i].string.rstrip(":.").endswith(_MEANS) or self.is_wide(rows)
-        )
-        return sums if is_named and len(rows) > 2 else None
-
-    def is_wide(self, rows: Sequence[int]) -> bool:
-        """Whether the responses span 100 units of their last place, so that few agree by chance."""
-        terms = self.terms(self.used[-1], rows[:SAMPLE])
-        return bool(terms) and max(terms) - min(terms) >= 100 * min(map(_last_place, terms))
+        if not word or len(rows) < 3:
+            return None
+        terms = self.terms(self.used[-1], rows[:SAMPLE]) or [Fraction(0)]
+        is_named = self.words[i].string.rstrip(":.").endswith(_MEANS)
+        return sums if is_named or max(terms) - min(terms) >= 100 else None
 
     def is_summary(self, i: int, rows: Sequence[int]) -> bool:
         if len(rows) < 2 or (sums := self.sums(i, rows)) is None:
@@ -140,8 +128,7 @@ class _Table:
             off_centre = not all(self.is_central(k, i, rows) for k in predictors)
             return is_finer + off_centre + self.lacks_label(i, rows, self.columns[:1]) > 1
         shares = {_shares(self.terms(k, rows)) for k in sums} - {()}
-        is_telling = len(shares) > 1 and (len(rows) > 3 or self.is_wide(rows))
-        return is_telling or self.lacks_label(i, rows, self.columns)
+        return (len(rows) > 3 and len(shares) > 1) or self.lacks_label(i, rows, self.columns)
 
     def is_central(self, k: int, i: int, rows: Sequence[int]) -> bool:
         """Whether it is halfway between the extremes, as the centre point of a design is."""
@@ -193,9 +180,12 @@ def _closing_rows(table: _Table) -> range:
 
 
 def _lone_row(table: _Table) -> list[int]:
-    """Official statistics often start with the total, and sorting can put it anywhere."""
-    rows = {*list(table.words)[:_TAIL], *[0] * any(is_text(cells[0]) for cells in table.columns)}
-    return [i for i in sorted(rows) if table.size > 3 and table.is_summary(i, table.others(i))][:1]
+    """Official statistics often start with a summary, and sorting can put a total anywhere."""
+    first = [0] * any(is_text(cells[0]) for cells in table.columns)
+    totals = [i for i in list(table.words)[:_TAIL] if table.sums(i, table.others(i))]
+    return [i for i in first + totals if table.size > 3 and table.is_summary(i, table.others(i))][
+        :1
+    ]
 
 
 def _sum(terms: list[Fraction]) -> Fraction:

@@ -182,7 +182,7 @@ def _on_numbers(m: Machine, real: Any, *operands: Any) -> Any:
         exactly = not floats and (real is not operator.truediv or {Fraction} in kinds)
     curved = is_traced(b) and (real is operator.truediv or (real is operator.mul and is_traced(a)))
     few = [split(m, value) for value in operands] if curved or not exactly else []
-    if curved and real is operator.mul and _are_related(few, a, b):
+    if m.ledger.polynomial and curved and real is operator.mul and _are_related(few, a, b):
         return operate(m, real, *(settled(m, value, False) for value in operands))
     if few and type(few[-1]) is Either:
         return m.each(few[-1], partial(operate, m, real, *operands[:-1]))

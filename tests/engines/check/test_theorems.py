@@ -322,6 +322,34 @@ def test_odds_that_multiply_a_count_by_the_rest(least, verdict):
     assert check(spread).verdict == verdict
 
 
+def test_a_formula_that_nests_too_deeply_is_unknown(monkeypatch):
+    def overflows(*_):
+        raise RecursionError
+
+    monkeypatch.setattr("exactsp.engines.check.questions.satisfy", overflows)
+    result = check(test_the_median_is_nearest)
+    assert result.verdict == "unknown" and "nest too deeply" in result.reason
+
+
+@pytest.mark.parametrize("certificate", [False, True])
+def test_more_time_is_advised_only_where_it_would_help(certificate, monkeypatch):
+    def cut_short(work, seconds):
+        return next(iter(work())), "Out of time: allow more with --timeout."
+
+    monkeypatch.setattr("exactsp.commands.check.last_answer", cut_short)
+    result = check(test_the_median_is_nearest, certificate=certificate)
+    assert result.holds and ("--timeout" in result.reason) == certificate
+
+
+def test_shares_that_sum_to_one_are_sampled():
+    @theorem(p=reals(9, low=0, high=1))
+    def no_share_is_small(p):
+        assume(sum(p) == 1 and min(p) < max(p) < F(1, 2))
+        assert math.floor(9 * min(p)) == 1
+
+    assert check(no_share_is_small).verdict == "refuted"
+
+
 def test_a_sort_whose_direction_varies():
     @theorem(y=reals(3))
     def outward(y):

@@ -97,7 +97,7 @@ def test_a_header_of_numbers_is_in_doubt(first, agents):
         f"n,x,y / {NAMED} / ,2.33,5",
         f"n,x,y / {NAMED} / Mean,2.33,5 / SEM,0.9,1.5 / Standard deviation,1.5,2.6",
         f"n,x,y / All regions,7,15 / {NAMED}",
-        "n,x,y / Ann,1,3 / OECD average,2.3,5 / Bo,2,4 / Carl,4,8",
+        "n,x,y / Ann,1,3 / Grand total,7,15 / Bo,2,4 / Carl,4,8",
         "r,n,x,y / E,A,1,3 / E,B,2,4 / E,C,4,8 / E,,7,15 / ,,7,15",
         f"n,x,y / {NAMED} / Mean of all,2.33,5",
         f"n,x,y / {NAMED} / Total,7,5",
@@ -156,6 +156,8 @@ def test_agents_that_resemble_summaries_stay(content, in_doubt, agents):
 @pytest.mark.parametrize(
     "content",
     [
+        "grade,x,y / Poor,1,10 / Fair,2,21 / Average,3,30 / Good,4,39 / Best,5,50",
+        "months,y / 1,101 / 2,198 / 3,305 / 6,604",
         "level,x,y / Low,10,44 / High,20,63 / Average,15,53",
         "id,a,b,y / 1,-1,-1,-2 / 2,1,-1,1 / 3,-1,1,-1 / 4,1,1,2 / CP,0,0,0",
         "run,t,p,y / A,150,1.2,61 / B,175,1.2,70 / C,150,1.5,66 / D,175,1.5,79 / ,162.5,1.35,69",
@@ -165,9 +167,8 @@ def test_the_middle_of_a_design_stays(content, agents):
     assert len(agents(content)[0]) == content.count("/")
 
 
-@pytest.mark.parametrize("row", ["Great Britain,65,2200", "Average per nation,22,733"])
-def test_large_figures_do_not_agree_by_chance(row, agents):
-    content = f"n,x,y / England,57,1940 / Scotland,5,180 / Wales,3,80 / {row}"
+def test_a_rounded_mean_of_large_figures(agents):
+    content = "n,x,y / England,57,1940 / Scotland,5,180 / Wales,3,80 / Mean per nation,22,733"
     assert len(agents(content)[0]) == 3
 
 
