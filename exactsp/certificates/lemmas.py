@@ -9,10 +9,10 @@ from typing import Any
 import flint
 
 from exactsp.certificates.proof_steps import Arithmetic, Proof
-from exactsp.core.numbers import show
 from exactsp.geometry.linalg import sign
 from exactsp.geometry.simplex import Farkas
 from exactsp.kernel.formula import Formula, Linear, combine, constant, variable
+from exactsp.programs.smt import numeral
 
 
 def suggested_lemmas(proof: Proof) -> list[Farkas]:
@@ -56,9 +56,6 @@ def _multipliers(f: Formula, literals: list[int]) -> Farkas | None:
 
 
 def _script(f: Formula, nodes: list[int]) -> str:
-    def number(c: int) -> str:
-        return f"{show(c)}.0" if c >= 0 else f"(- {show(-c)}.0)"
-
     def named(literal: int) -> str:
         return f"n{literal}" if literal > 0 else f"(not n{-literal})"
 
@@ -66,7 +63,7 @@ def _script(f: Formula, nodes: list[int]) -> str:
     lines = [f"(declare-const {name} Real)" for name in sorted(names)]
     for node in nodes:
         if node in f.inequalities:
-            terms = (f"(* {number(c)} {name or '1.0'})" for name, c in f.inequalities[node])
+            terms = (f"(* {numeral(c)} {name or '1.0'})" for name, c in f.inequalities[node])
             body = f"(<= (+ 0.0 {' '.join(terms)}) 0.0)"
         else:
             body = f"(and true {' '.join(map(named, f.conjunctions[node]))})"

@@ -23,7 +23,7 @@ class _Writer:
 
     def term(self, term: Linear) -> str:
         self.variables.update(dict.fromkeys(term.terms))
-        parts = [name if c == 1 else f"(* {_number(c)} {name})" for name, c in term.terms.items()]
+        parts = [name if c == 1 else f"(* {numeral(c)} {name})" for name, c in term.terms.items()]
         return parts[0] if len(parts) == 1 else f"(+ {' '.join(parts)})"
 
     def formula(self, f: Condition) -> str:
@@ -36,11 +36,11 @@ class _Writer:
     def _compound(self, f: Formula) -> str:
         if f.operator in ("<", "<=", "=="):
             relation, term = f.operator.replace("==", "="), f.parts[0]
-            return f"({relation} {self.term(term)} {_number(-term.constant)})"
+            return f"({relation} {self.term(term)} {numeral(-term.constant)})"
         if f.operator == "product":
             self.is_polynomial = True
             terms = [
-                f"(+ {self.term(t)} {_number(t.constant)})" if t.terms else _number(t.constant)
+                f"(+ {self.term(t)} {numeral(t.constant)})" if t.terms else numeral(t.constant)
                 for t in f.parts
             ]
             return "(= {} (* {} {}))".format(*terms)
@@ -63,7 +63,7 @@ class _Writer:
         return [*(f"(declare-fun {name} () Real)" for name in self.variables), *assertions]
 
 
-def _number(value: Fraction) -> str:
+def numeral(value: Fraction | int) -> str:
     text = f"{show(abs(value.numerator))}.0"
     text = text if value.denominator == 1 else f"(/ {text} {show(value.denominator)}.0)"
     return f"(- {text})" if value < 0 else text

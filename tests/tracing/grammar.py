@@ -168,7 +168,7 @@ RULES = {
     "l": """
         {w} | {w} | list({s}) | [{n}, {n}] | [*{s}, {n}] | {l} + {l} | {l} * 2 | {l}[1:]
         {l}[::-1] | {l}[:{i}] | [{n} for t in {s}] | [t for t in {s} if {c}] | sorted({s})
-        {w}.copy()
+        {w}.copy() | sorted({s}, reverse={c}) | sorted({s}, key=abs, reverse={i})
         [t - u for t in {s} for u in y[:2] if t != u] | sorted({s}, key=abs, reverse=True)
         sorted({s}, key=lambda t: {n}) | {l} if {c} else {l} | {l} or {l} | copy.copy({w})
         heapq.nsmallest(2, {s}) | heapq.nlargest(2, {s}, key=abs) | gather(*{s}, last={n})

@@ -37,8 +37,10 @@ def _asserting_lines(code: CodeType, *_: object) -> dict[int | None, bool]:
 
 def has_assertion(code: CodeType | None) -> bool:
     """Whether its source has one, though `python -O` has dropped it."""
-    nodes = _nodes(code.co_filename) if code else []
-    named = (n for n in nodes if isinstance(n, ast.FunctionDef) and code and n.name == code.co_name)
+    if code is None:
+        return False
+    functions = (node for node in _nodes(code.co_filename) if isinstance(node, ast.FunctionDef))
+    named = (node for node in functions if node.name == code.co_name)
     return any(isinstance(part, ast.Assert) for node in named for part in ast.walk(node))
 
 

@@ -81,14 +81,13 @@ def _designs(asked: Design, keep: bool) -> Iterator[Design]:
     x, answer = asked.x, replace(asked, lower=_shortened(leverage_bound(asked.x)))
     yield answer
     found = Optimum(x, asked.outliers, asked.symmetric)
-    if (first := found.first_rule()) is None:
-        if (first := found.robust_rule()) is not None:
-            yield (answer := replace(answer, rule=first, reason="It is the catline."))
-    else:
+    if (first := found.first_rule()) is not None:
         bound = general_bound({"name": "leverage_l1"}, list(map(list, x)))
         reason = "It is leverage_l1 with other tie-breaks, and the upper end is its general bound."
         upper = rounded_up(bound, Fraction(1, 10**6))
         yield (answer := replace(answer, rule=first, upper=upper, reason=reason))
+    elif (first := found.robust_rule()) is not None:
+        yield (answer := replace(answer, rule=first, reason="It is the catline."))
     for _ in found.search():
         if found.lower < math.inf:
             yield replace(answer, lower=_shortened(found.lower))

@@ -172,9 +172,8 @@ class _Attempt:
         run, names = program.encode(variables("y", n), "t"), self.question.names[:n]
         model = satisfy(formula := run.conditions & run.faulty, names, self.left)
         if isinstance(model, dict):
-            rule(
-                profile(on_integers(formula, model, self.left), "y", n)
-            )  # raises, with the reports
+            small = on_integers(formula, model, self.left)
+            rule(profile(small, "y", n))  # raises, with the reports
         if model == "unknown":
             raise OutOfTime("the trace has a path that raises; raise --timeout to rule it out")
         if model != "unsat":

@@ -53,7 +53,8 @@ def drop_summaries(grid: Grid, used: Sequence[int], lines: list[int]) -> None:
     if len(set(table.terms(used[-1], range(last)[:SAMPLE])) - {0}) > 2:
         doubts |= {i for i in (0, last) if table.sums(i, table.others(i)) is not None}
     if amid := doubts - {last}:
-        grid.note(f"read {grid.place(amid)} among the agents, though like a total or an average")
+        what = "they look like summaries" if len(amid) > 1 else "it looks like a summary"
+        grid.note(f"read {grid.place(amid)} among the agents, though {what}")
     if last in doubts:
         grid.note(
             f"{grid.place([last])} looks like a summary, and it was read as an agent; "
@@ -141,12 +142,14 @@ class _Table:
         Beside a name, or written as NA, a blank among numbers is only a missing value.
         """
         is_named = any(is_text(cells[i]) for cells in self.columns)
-        return any(
-            (not is_number(cells[i]) and (is_text(cells[i]) or not (cells[i] or is_named)))
-            if all(is_number(cells[j]) for j in rows[:SAMPLE])
-            else is_missing(cells[i]) and not any(is_missing(cells[j]) for j in rows[:SAMPLE])
-            for cells in columns
-        )
+
+        def stands_out(cells: list[str]) -> bool:
+            others = [cells[j] for j in rows[:SAMPLE]]
+            if all(map(is_number, others)):
+                return is_text(cells[i]) or not (cells[i] or is_named)
+            return is_missing(cells[i]) and not any(map(is_missing, others))
+
+        return any(map(stands_out, columns))
 
 
 def _subtotals(table: _Table) -> list[int]:
